@@ -1,0 +1,141 @@
+//! What is wrong with a model, where, and how to mend it.
+
+use std::fmt;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+use crate::Source;
+
+/// A range of bytes in the model's text.
+///
+/// All spans compare equal, so that an entry which has only moved in the file does not count as changed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Span {
+    pub(crate) start: usize,
+    pub(crate) end: usize,
+}
+
+impl PartialEq for Span {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Span {
+    pub(crate) fn of(range: Option<std::ops::Range<usize>>) -> Self {
+        range.map_or_else(Self::default, |range| Self { start: range.start, end: range.end })
+    }
+
+    pub(crate) fn to(self, last: Self) -> Self {
+        Self { start: self.start, end: last.end }
+    }
+
+    /// Whether the span points at nothing, as those of built-in entries do.
+    pub fn is_nowhere(self) -> bool {
+        self.end == 0
+    }
+}
+
+/// Whose fault a problem is. It decides the exit code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Blame {
+    /// The text is not a valid model.
+    Input,
+    /// The text is valid, but what it describes cannot be built with these dimensions.
+    Design,
+}
+
+/// A problem at a place in the model's text.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Diagnostic {
+    blame: Blame,
+    message: String,
+    span: Span,
+    help: Option<String>,
+}
+
+impl Diagnostic {
+    /// A fault of the input.
+    pub fn new(span: Span, message: impl Into<String>) -> Self {
+        Self { blame: Blame::Input, message: message.into(), span, help: None }
+    }
+
+    /// The same, blamed on something else.
+    pub fn blaming(self, blame: Blame) -> Self {
+        Self { blame, ..self }
+    }
+
+    /// The same, with a way to mend it.
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// The same, with the entry that it arose in named at the front.
+    pub fn within(self, entry: impl fmt::Display) -> Self {
+        Self { message: format!("{entry}: {}", self.message), ..self }
+    }
+
+    /// The same, suggesting whichever of `choices` is nearest to `word`, or listing them if none is near.
+    pub fn suggest<'a>(self, word: &str, choices: impl IntoIterator<Item = &'a str>) -> Self {
+        const MOST_LISTED: usize = 24;
+        let mut choices: Vec<&str> = choices.into_iter().collect();
+        choices.sort_unstable();
+        choices.dedup();
+        match nearest(word, choices.iter().copied()) {
+            Some(near) => self.help(format!("did you mean `{near}`?")),
+            None if choices.is_empty() || choices.len() > MOST_LISTED => self,
+            None => self.help(format!("the choices are: {}", choices.join(", "))),
+        }
+    }
+
+    /// Sets the problem beside the text that it points into.
+    pub fn report(&self, source: &Source) -> Report {
+        let text = source.text();
+        let start = text.floor_char_boundary(self.span.start);
+        let line_end = text[start..].find(['\r', '\n']).map_or(text.len(), |length| start + length);
+        let end = text.floor_char_boundary(self.span.end.clamp(start, line_end));
+        let line = (!self.span.is_nowhere()).then(|| text[..start].matches('\n').count() + 1);
+        let title = if line.is_some() { self.message.clone() } else { format!("{}: {}", source.name(), self.message) };
+        let snippet = Snippet::source(text).path(source.name()).annotation(AnnotationKind::Primary.span(start..end));
+        let group = annotate_snippets::Group::with_title(Level::ERROR.primary_title(title))
+            .elements(line.map(|_| snippet))
+            .elements(self.help.as_deref().map(|help| Level::HELP.message(help)));
+        Report { blame: self.blame, message: self.message.clone(), line, rendered: Renderer::plain().render(&[group]) }
+    }
+}
+
+/// A problem, ready to show. It displays with the file, the line, the cause and any suggestion.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// Whose fault it is.
+    pub blame: Blame,
+    /// The cause alone.
+    pub message: String,
+    /// The line, counted from 1, if the problem has one.
+    pub line: Option<usize>,
+    rendered: String,
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.rendered)
+    }
+}
+
+impl std::error::Error for Report {}
+
+/// The choice that `word` is most likely a misspelling of, if any is near enough.
+pub fn nearest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let length = word.chars().count();
+    let distance = |choice: &str| {
+        let choice = choice.to_lowercase();
+        let edits = strsim::osa_distance(&word, &choice);
+        let is_shortening = length.min(choice.len()) >= 3 && (choice.starts_with(&word) || word.starts_with(&choice));
+        if is_shortening { edits.min(length.div_ceil(3)) } else { edits }
+    };
+    let near = choices.into_iter().map(|choice| (distance(choice), choice));
+    near.filter(|(edits, _)| *edits <= length.div_ceil(3) && *edits < length).min().map(|(_, choice)| choice)
+}

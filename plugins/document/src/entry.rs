@@ -1,0 +1,112 @@
+//! One entry of the model file, checked against the schema but not yet evaluated.
+
+use std::fmt;
+
+use crate::{Diagnostic, Expression, Key, Span, Table};
+
+/// A named entry of a table. The top level, `[run]` and `[tuning]` are entries too, with an empty name.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    /// The table that it stands in.
+    pub table: Table,
+    /// Its name.
+    pub name: String,
+    /// Where its name stands.
+    pub span: Span,
+    /// Its keys.
+    pub fields: Fields,
+}
+
+/// The keys of an entry, or of one row of a list, in the order written.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Fields(pub Vec<Field>);
+
+/// A key and what was written for it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field {
+    /// The key.
+    pub key: &'static Key,
+    /// Where the value stands.
+    pub span: Span,
+    /// The value.
+    pub written: Written,
+}
+
+/// The forms that a key's value takes.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Written {
+    /// A number, a point, or an expression in a string.
+    Expression(Expression),
+    /// `true` or `false`.
+    Flag(bool),
+    /// Free text, or one of a few words.
+    Text(String),
+    /// The names of other entries.
+    References(Vec<Reference>),
+    /// A list of small tables.
+    Rows(Vec<Fields>),
+}
+
+/// The name of another entry.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reference {
+    /// The table that it must be in.
+    pub table: Table,
+    /// The name.
+    pub name: String,
+    /// Where the name stands.
+    pub span: Span,
+}
+
+impl Fields {
+    /// The field for `key`, if it was written.
+    pub fn get(&self, key: &str) -> Option<&Field> {
+        self.0.iter().find(|field| field.key.name == key)
+    }
+
+    /// The expression written for `key`.
+    pub fn expression(&self, key: &str) -> Option<&Expression> {
+        match &self.get(key)?.written {
+            Written::Expression(expression) => Some(expression),
+            _ => None,
+        }
+    }
+
+    /// The text written for `key`.
+    pub fn text(&self, key: &str) -> Option<&str> {
+        match &self.get(key)?.written {
+            Written::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// The flag written for `key`.
+    pub fn flag(&self, key: &str) -> Option<bool> {
+        self.get(key).map(|field| field.written == Written::Flag(true))
+    }
+
+    /// The entries that `key` names; none if it was not written.
+    pub fn references(&self, key: &str) -> &[Reference] {
+        match self.get(key).map(|field| &field.written) {
+            Some(Written::References(references)) => references,
+            _ => &[],
+        }
+    }
+}
+
+impl Entry {
+    /// A fault of the input at `key`, or at the entry's name if the key was not written.
+    pub fn fault(&self, key: &str, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(self.fields.get(key).map_or(self.span, |field| field.span), message).within(self)
+    }
+}
+
+impl fmt::Display for Entry {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.name.is_empty() {
+            out.write_str(self.table.noun())
+        } else {
+            write!(out, "{} `{}`", self.table.noun(), self.name)
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Cuts an expression's text into tokens.
+
+use std::ops::Range;
+
+use crate::Quantity;
+use crate::units::SUFFIXES;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Token<'a> {
+    /// A number as written, and its suffix's quantity and size in SI units.
+    Number(f64, Option<(Quantity, f64)>),
+    Name(&'a str),
+    Symbol(&'static str),
+    /// Something that starts no token.
+    Stray,
+    End,
+}
+
+/// Each spelling and the symbol that it stands for, longest first. Word processors produce the last few.
+const SYMBOLS: &[(&str, &str)] = &[
+    ("<=", "<="),
+    (">=", ">="),
+    ("==", "="),
+    ("!=", "!="),
+    ("=", "="),
+    ("<", "<"),
+    (">", ">"),
+    ("+", "+"),
+    ("-", "-"),
+    ("*", "*"),
+    ("/", "/"),
+    ("^", "^"),
+    ("(", "("),
+    (")", ")"),
+    ("[", "["),
+    ("]", "]"),
+    (",", ","),
+    ("−", "-"),
+    ("×", "*"),
+    ("≤", "<="),
+    ("≥", ">="),
+];
+
+/// The token that starts at or after byte `from`, and the bytes that it covers.
+pub(crate) fn token_at(text: &str, from: usize) -> (Token<'_>, Range<usize>) {
+    let rest = text[from..].trim_start();
+    let start = text.len() - rest.len();
+    let (token, length) = match rest.chars().next() {
+        None => (Token::End, 0),
+        Some(first) if first.is_ascii_digit() || first == '.' => number(rest),
+        Some(first) if first == '_' || unicode_ident::is_xid_start(first) => {
+            let name = &rest[..rest.find(|c| !unicode_ident::is_xid_continue(c)).unwrap_or(rest.len())];
+            let word = ["and", "or", "not"].into_iter().find(|word| *word == name);
+            (word.map_or(Token::Name(name), Token::Symbol), name.len())
+        }
+        Some(first) => match SYMBOLS.iter().find(|(spelling, _)| rest.starts_with(spelling)) {
+            Some((spelling, symbol)) => (Token::Symbol(symbol), spelling.len()),
+            None => (Token::Stray, first.len_utf8()),
+        },
+    };
+    (token, start..start + length)
+}
+
+fn number(text: &str) -> (Token<'_>, usize) {
+    let run =
+        |from: usize, is_part: fn(char) -> bool| text[from..].find(|c| !is_part(c)).map_or(text.len(), |n| from + n);
+    let mut end = run(0, |c| c.is_ascii_digit() || c == '.');
+    if let Some(exponent) = text[end..].strip_prefix(['e', 'E']) {
+        let digits = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
+        if digits.starts_with(|c: char| c.is_ascii_digit()) {
+            end = run(text.len() - digits.len(), |c| c.is_ascii_digit());
+        }
+    }
+    let Ok(value) = text[..end].parse() else { return (Token::Stray, end) };
+    let after = text[end..].trim_start();
+    let stands_here =
+        |symbol: &str| after.strip_prefix(symbol).is_some_and(|rest| !rest.starts_with(unicode_ident::is_xid_continue));
+    match SUFFIXES.iter().filter(|(symbol, ..)| stands_here(symbol)).max_by_key(|(symbol, ..)| symbol.len()) {
+        Some(&(symbol, quantity, size)) => {
+            (Token::Number(value, Some((quantity, size))), text.len() - after.len() + symbol.len())
+        }
+        None => (Token::Number(value, None), end),
+    }
+}

@@ -1,0 +1,283 @@
+//! Every table and key of the model file. Reading, error messages and the reference all come from here.
+
+/// A table of the model file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Table {
+    /// The keys at the top of the file.
+    Model,
+    /// `[params]`.
+    Params,
+    /// `[sketch]`.
+    Sketch,
+    /// `[constraints]`.
+    Constraints,
+    /// `[materials]`.
+    Materials,
+    /// `[planes]`.
+    Planes,
+    /// `[parts]`.
+    Parts,
+    /// `[joints]`.
+    Joints,
+    /// `[springs]`.
+    Springs,
+    /// `[drives]`.
+    Drives,
+    /// `[forces]`.
+    Forces,
+    /// `[probes]`.
+    Probes,
+    /// `[checks]`.
+    Checks,
+    /// `[run]`.
+    Run,
+    /// `[tuning]`.
+    Tuning,
+}
+
+/// What a key's value must be.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Form {
+    /// Any number.
+    Number,
+    /// A number above zero.
+    Positive,
+    /// A number that is zero or more.
+    NotNegative,
+    /// A number from 0 to 1.
+    Fraction,
+    /// A number that may use `t`.
+    Signal,
+    /// A number that may use `t` and the functions that read the mechanism.
+    Reading,
+    /// A condition that may use `t` and the functions that read the mechanism.
+    Condition,
+    /// Two numbers or two points with `=` between them.
+    Equation,
+    /// A point or vector in a plane.
+    Point,
+    /// A vector in a plane that may use `t`.
+    SignalVector,
+    /// `[x, y]` or `[x, y, z]`.
+    Space,
+    /// `[low, high]`.
+    Interval,
+    /// A region.
+    Region,
+    /// Whatever the expression gives.
+    Anything,
+    /// `true` or `false`.
+    Flag,
+    /// Free text.
+    Text,
+    /// One of these words.
+    Choice(&'static [&'static str]),
+    /// The name of an entry of this table.
+    Name(Table),
+    /// The names of two entries of this table.
+    Pair(Table),
+    /// The name of an entry of this table, or a list of them.
+    Names(Table),
+    /// A list of tables with these keys.
+    Rows(&'static [Key]),
+}
+
+/// A key of a table.
+#[derive(Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Key {
+    /// How it is spelt.
+    pub name: &'static str,
+    /// What its value must be.
+    pub form: Form,
+    /// Whether it must be written.
+    pub required: bool,
+    /// What it means, in a line.
+    pub help: &'static str,
+}
+
+const fn may(name: &'static str, form: Form, help: &'static str) -> Key {
+    Key { name, form, required: false, help }
+}
+
+const fn must(name: &'static str, form: Form, help: &'static str) -> Key {
+    Key { name, form, required: true, help }
+}
+
+use Form::*;
+
+const MODEL: &[Key] = &[
+    must("format", Number, "The version of the file format: 1"),
+    may("name", Text, "The title shown in the window"),
+    may("units", Choice(&["mm", "m", "in"]), "The system of units; `mm` by default"),
+    may("gravity", Space, "The acceleration of free fall in world axes; none by default"),
+];
+const PARAMS: &[Key] = &[
+    must("value", Anything, "A number, a point or an expression"),
+    may("min", Number, "The low end of its slider"),
+    may("max", Number, "The high end of its slider"),
+    may("unit", Text, "The unit shown beside its slider; a suffix on `value` or `min` gives it too"),
+];
+const SKETCH: &[Key] = &[must("value", Anything, "A number, point, line, circle, arc or region")];
+const CONSTRAINTS: &[Key] = &[
+    must("hold", Equation, "The equation to keep true"),
+    may("vary", Names(Table::Sketch), "The free value that maintains it; by default, any that it depends on"),
+];
+const MATERIALS: &[Key] = &[
+    may("density", Positive, "Mass per volume"),
+    may("stiffness", Positive, "Contact force per area of overlap; `youngs` by default"),
+    may("friction", NotNegative, "Coulomb's coefficient"),
+    may("restitution", Fraction, "The share of the speed of approach that a blow gives back"),
+    may("youngs", Positive, "Young's modulus"),
+];
+const PLANES: &[Key] = &[
+    may("origin", Space, "Where its origin lies in the world"),
+    may("rotate", Space, "Turns from the `xy` plane about the world's x, then y, then z"),
+];
+const LAYER: &[Key] = &[
+    must("shape", Region, "The layer's outline"),
+    may("z", Number, "Where it starts, measured from the plane; 0 by default"),
+    may("thickness", Positive, "Its thickness; the part's by default"),
+];
+const PIN: &[Key] = &[
+    must("at", Point, "The pin's centre"),
+    must("radius", Positive, "Its radius"),
+    may("z", Number, "Where it starts, measured from the plane; 0 by default"),
+    may("thickness", Positive, "Its length; the part's thickness by default"),
+];
+const SLOT: &[Key] = &[
+    must("from", Point, "The centre of one round end"),
+    must("to", Point, "The centre of the other"),
+    must("width", Positive, "The width of the cut"),
+];
+const PARTS: &[Key] = &[
+    may("shape", Region, "Its outline at time zero. Without one it is drawn as a link and touches nothing"),
+    may("material", Name(Table::Materials), "What it is made of; `steel` by default"),
+    may("plane", Name(Table::Planes), "The plane that it moves in; `xy` by default"),
+    may("fixed", Flag, "Whether it is fastened to the ground"),
+    may("z", Number, "Where it starts along the plane's normal; 0 by default"),
+    may("thickness", Positive, "How far it extends from there; 3 mm by default"),
+    may("layers", Rows(LAYER), "More pieces of the same part"),
+    may("pins", Rows(PIN), "Round pieces of the same part"),
+    may("slots", Rows(SLOT), "Round-ended cuts through its shape and layers"),
+    may("mass", Positive, "Its mass, in place of what shape and density give. Alone, it scales the inertia too"),
+    may("inertia", Positive, "Its moment of inertia about its centre of mass"),
+    may("center", Point, "Its centre of mass"),
+    may("velocity", Point, "The starting velocity of its centre of mass"),
+    may("spin", Number, "Its starting rate of turning"),
+    may("collide", Flag, "`false` lets it pass through everything"),
+];
+const JOINTS: &[Key] = &[
+    must("kind", Choice(&["revolute", "prismatic", "slot", "weld", "rod", "ratio"]), "What it allows"),
+    may("parts", Pair(Table::Parts), "The two parts a and b. Travel is b's motion against a"),
+    may("at", Point, "The pivot, the point that slides, or the point of b that runs in the slot"),
+    may("direction", Number, "The angle along which a prismatic joint slides"),
+    may("from", Point, "One end of a slot, or a rod's end on a"),
+    may("to", Point, "The other end of a slot, or a rod's end on b"),
+    may("joints", Pair(Table::Joints), "The two joints j and k of a ratio"),
+    may("ratio", Number, "The travel of k for each unit of travel of j"),
+    may("limits", Interval, "The least and greatest travel"),
+    may("damping", NotNegative, "Force or torque per unit of travel per second"),
+    may("friction", NotNegative, "The force or torque that it takes to move the joint"),
+    may("collide", Flag, "Whether its parts touch each other; by default not for a revolute or weld"),
+];
+const SPRINGS: &[Key] = &[
+    must("stiffness", NotNegative, "Force per length, or torque per degree"),
+    may("parts", Pair(Table::Parts), "The two parts that it joins"),
+    may("from", Point, "Its end on the first part"),
+    may("to", Point, "Its end on the second part"),
+    may("length", NotNegative, "Its length at rest; as drawn by default"),
+    may("joint", Name(Table::Joints), "The joint that it acts on, in place of `parts`"),
+    may("rest", Number, "The joint's travel at which it is slack; 0 by default"),
+    may("damping", NotNegative, "Force or torque per unit of stretch per second"),
+];
+const DRIVES: &[Key] = &[
+    must("joint", Name(Table::Joints), "The joint that it moves"),
+    may("speed", Signal, "Travel per second"),
+    may("position", Signal, "Travel from the start"),
+    may("effort", Signal, "Force or torque"),
+    may("max_effort", Positive, "The most that it can give before it stalls"),
+];
+const FORCES: &[Key] = &[
+    must("part", Name(Table::Parts), "The part that it acts on"),
+    may("force", SignalVector, "A force, in the axes of the part's plane"),
+    may("at", Point, "The point of the part where the force acts; its centre of mass by default"),
+    may("torque", Signal, "A torque"),
+];
+const PROBES: &[Key] = &[must("value", Reading, "A number at each moment")];
+const CHECKS: &[Key] = &[
+    may("always", Condition, "Must hold at every moment"),
+    may("eventually", Condition, "Must hold at some moment"),
+    may("finally", Condition, "Must hold at the last moment"),
+    may("during", Interval, "The stretch of time that counts; the whole run by default"),
+];
+const RUN: &[Key] = &[
+    may("duration", Positive, "Seconds to simulate; 1 by default"),
+    may("sample", Positive, "Seconds between recorded rows; 0.001 by default"),
+    may("accuracy", Positive, "The error allowed in a step, as a share of each part's size; 1e-5 by default"),
+];
+const TUNING: &[Key] = &[
+    may("stiffness", Positive, "Multiplies the stiffness of every contact"),
+    may("friction", NotNegative, "Multiplies the friction of every contact and joint"),
+    may("damping", NotNegative, "Multiplies the damping of every contact, joint and spring"),
+];
+
+/// Each table, its spelling in the file, what one entry is called, and its keys. In the order of [`Table`].
+const TABLES: &[(Table, &str, &str, &[Key])] = &[
+    (Table::Model, "", "the model", MODEL),
+    (Table::Params, "params", "param", PARAMS),
+    (Table::Sketch, "sketch", "sketch entry", SKETCH),
+    (Table::Constraints, "constraints", "constraint", CONSTRAINTS),
+    (Table::Materials, "materials", "material", MATERIALS),
+    (Table::Planes, "planes", "plane", PLANES),
+    (Table::Parts, "parts", "part", PARTS),
+    (Table::Joints, "joints", "joint", JOINTS),
+    (Table::Springs, "springs", "spring", SPRINGS),
+    (Table::Drives, "drives", "drive", DRIVES),
+    (Table::Forces, "forces", "force", FORCES),
+    (Table::Probes, "probes", "probe", PROBES),
+    (Table::Checks, "checks", "check", CHECKS),
+    (Table::Run, "run", "[run]", RUN),
+    (Table::Tuning, "tuning", "[tuning]", TUNING),
+];
+
+impl Table {
+    /// Every table.
+    pub fn all() -> impl Iterator<Item = Self> {
+        TABLES.iter().map(|row| row.0)
+    }
+
+    /// Its spelling in the file; empty for the top level.
+    pub fn word(self) -> &'static str {
+        TABLES[self as usize].1
+    }
+
+    /// What one of its entries is called.
+    pub fn noun(self) -> &'static str {
+        TABLES[self as usize].2
+    }
+
+    /// The keys of its entries.
+    pub fn keys(self) -> &'static [Key] {
+        TABLES[self as usize].3
+    }
+
+    /// Whether it is itself one entry, with no name.
+    pub fn is_single(self) -> bool {
+        matches!(self, Self::Model | Self::Run | Self::Tuning)
+    }
+
+    /// The key that `name = …` stands for when an entry is not written as a table.
+    pub fn short_key(self) -> Option<&'static Key> {
+        matches!(self, Self::Params | Self::Sketch | Self::Constraints | Self::Probes).then(|| &self.keys()[0])
+    }
+
+    /// The table that stands for its set of names. Whatever an expression can name shares the set of `Sketch`.
+    pub fn namespace(self) -> Self {
+        let has_own =
+            self.is_single() || matches!(self, Self::Constraints | Self::Materials | Self::Planes | Self::Checks);
+        if has_own { self } else { Self::Sketch }
+    }
+}

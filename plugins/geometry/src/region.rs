@@ -1,0 +1,126 @@
+//! Regions: areas bounded by loops of edges.
+
+use std::f64::consts::PI;
+use std::fmt;
+
+use crate::{Bounds, Edge, Motion, Vec2, direction};
+
+/// An area, possibly concave, in several islands, and with holes.
+///
+/// Material lies to the left of every edge, so outer loops run counter-clockwise and holes clockwise.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Region {
+    pub(crate) loops: Vec<Vec<Edge>>,
+}
+
+/// Why a region could not be made.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum ShapeError {
+    /// The outline crosses or touches itself at this point.
+    CrossesItself(Vec2),
+    /// The outline encloses nothing.
+    NoArea,
+    /// The edges of a boolean's result did not close into loops near this point.
+    Unclosed(Vec2),
+}
+
+impl fmt::Display for ShapeError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let place = |point: &Vec2| format!("[{}, {}]", point.x as f32, point.y as f32);
+        match self {
+            Self::CrossesItself(point) => write!(out, "the outline crosses itself at {}", place(point)),
+            Self::NoArea => write!(out, "the outline encloses no area"),
+            Self::Unclosed(point) => write!(out, "edges that almost coincide near {} cannot be joined", place(point)),
+        }
+    }
+}
+
+impl std::error::Error for ShapeError {}
+
+impl Region {
+    /// The closed loops of the boundary.
+    pub fn loops(&self) -> &[Vec<Edge>] {
+        &self.loops
+    }
+
+    /// Every edge of every loop.
+    pub fn edges(&self) -> impl Iterator<Item = &Edge> + Clone {
+        self.loops.iter().flatten()
+    }
+
+    /// Whether nothing is left of the region.
+    pub fn is_empty(&self) -> bool {
+        self.loops.is_empty()
+    }
+
+    /// The least box round the region.
+    pub fn bounds(&self) -> Bounds {
+        self.edges().fold(Bounds::EMPTY, |all, edge| all.union(edge.bounds()))
+    }
+
+    /// The length of the boundary, holes included.
+    pub fn perimeter(&self) -> f64 {
+        self.edges().map(Edge::length).sum()
+    }
+
+    /// Whether `point` lies in the material. On the boundary itself the answer may go either way.
+    pub fn contains(&self, point: Vec2) -> bool {
+        winding_angle(self.edges(), point) > PI
+    }
+
+    /// The distance from `point` to the boundary: negative inside.
+    pub fn signed_distance(&self, point: Vec2) -> f64 {
+        let distance = self.edges().map(|edge| edge.distance(point)).fold(f64::INFINITY, f64::min);
+        if self.contains(point) { -distance } else { distance }
+    }
+
+    /// The least distance between two regions: zero if they touch or overlap.
+    pub fn distance(&self, other: &Self) -> f64 {
+        let holds = |outer: &Self, inner: &Self| inner.loops.iter().any(|edges| outer.contains(edges[0].start));
+        if holds(self, other) || holds(other, self) {
+            return 0.0;
+        }
+        let boxes: Vec<Bounds> = other.edges().map(Edge::bounds).collect();
+        let mut least = f64::INFINITY;
+        for edge in self.edges() {
+            let bounds = edge.bounds();
+            for (far_edge, far_bounds) in other.edges().zip(&boxes) {
+                if bounds.distance(far_bounds) < least {
+                    least = least.min(edge.distance_to_edge(far_edge, 1e-3 * bounds.union(*far_bounds).tolerance()));
+                }
+            }
+        }
+        least
+    }
+
+    /// The least opening of a caliper that the region passes through, found to within a degree of direction.
+    pub fn width(&self) -> f64 {
+        let reach = |towards: Vec2| self.edges().map(|e| e.extreme(towards).dot(&towards)).fold(f64::MIN, f64::max);
+        let longest = self.edges().filter(|edge| edge.bend.is_none()).max_by(|a, b| a.length().total_cmp(&b.length()));
+        let first = longest.map_or(0.0, |edge| crate::heading(edge.end - edge.start));
+        (0..90)
+            .map(|step| direction(first + f64::from(step) * PI / 90.0))
+            .map(|towards| reach(towards) + reach(-towards))
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    /// The region after a rigid motion.
+    pub fn moved(&self, motion: &Motion) -> Self {
+        self.mapped(|point| motion.point(point), false)
+    }
+
+    /// The region under a map that keeps distances. `reflects` says whether the map swaps left and right.
+    pub fn mapped(&self, map: impl Fn(Vec2) -> Vec2, reflects: bool) -> Self {
+        let map_loop = |edges: &Vec<Edge>| {
+            let mapped = edges.iter().map(|edge| edge.mapped(&map, reflects));
+            if reflects { mapped.rev().map(|edge| edge.reversed()).collect() } else { mapped.collect() }
+        };
+        Self { loops: self.loops.iter().map(map_loop).collect() }
+    }
+}
+
+/// The angle through which closed loops of edges wind round `point`.
+pub(crate) fn winding_angle<'a>(edges: impl IntoIterator<Item = &'a Edge>, point: Vec2) -> f64 {
+    edges.into_iter().map(|edge| edge.angle_seen_from(point)).sum()
+}
