@@ -1,0 +1,150 @@
+//! Turns springs, drives and forces into elements.
+
+use clickwork_document::Diagnostic;
+use clickwork_geometry::Vec2;
+
+use super::{Builder, Item};
+use crate::model::{Coordinate, Law, Measure, Signal};
+use crate::{Drive, Load, Spring};
+
+impl Item<'_> {
+    /// One coordinate of a key that may use `t`. It must have a value at the start.
+    fn signal(&self, key: &str, coordinate: usize, scale: f64) -> Result<Option<Signal>, Diagnostic> {
+        let Some(value) = self.record.get(key) else { return Ok(None) };
+        let signal = Signal { value: value.clone(), coordinate, scale, most: f64::INFINITY };
+        signal.try_at(0.0).map_err(|cause| self.entry.fault(key, format!("`{key}` has no value at t = 0: {cause}")))?;
+        Ok(Some(signal))
+    }
+}
+
+impl Builder {
+    pub(super) fn place_spring(&mut self, item: Item) -> Result<(), Diagnostic> {
+        let name = item.entry.name.as_str().into();
+        let spring = if let Some([index]) = self.named(item, "joint") {
+            item.only("a spring on a joint", &["joint", "stiffness", "rest", "damping"])?;
+            let joint = &self.mechanism.joints[index];
+            Spring {
+                name,
+                joint: Some(index),
+                bodies: joint.bodies,
+                planes: joint.planes.clone(),
+                points: joint.points,
+            }
+        } else {
+            let what = "a spring that is not on a `joint`";
+            item.only(what, &["parts", "from", "to", "stiffness", "length", "damping"])?;
+            let (bodies, planes) = self.ends(item, what)?;
+            let points = [
+                item.needs(what, "from", item.record.point("from"))?,
+                item.needs(what, "to", item.record.point("to"))?,
+            ];
+            self.attach(bodies, points);
+            Spring { name, joint: None, bodies, planes, points }
+        };
+        self.mechanism.springs.push(spring);
+        Ok(())
+    }
+
+    pub(super) fn add_spring(&mut self, item: Item, index: usize) -> Result<(), Diagnostic> {
+        let spring = &self.mechanism.springs[index];
+        let number = |key: &str| item.record.number(key).unwrap_or(0.0);
+        let (coordinate, unit, rest) = match spring.joint {
+            Some(joint) => {
+                (self.travel_of(item, "joint", joint)?, self.mechanism.joints[joint].travel_unit(), number("rest"))
+            }
+            None => {
+                let relation = Box::new(spring.planes[0].relation_to(&spring.planes[1]));
+                let length = Coordinate::of(Measure::Distance(self.anchors(spring.bodies, spring.points), relation));
+                let (drawn, rest) = (length.value(&self.drawn), item.record.number("length"));
+                if drawn == 0.0 && rest.is_some_and(|rest| rest > 0.0) {
+                    return Err(item.entry.fault("to", "its ends are at one point, so it has no direction to push in"));
+                }
+                (length, 1.0, rest.unwrap_or(drawn))
+            }
+        };
+        let damping = number("damping") * self.mechanism.settings.damping / unit;
+        self.add(item, coordinate, Law::Spring { stiffness: number("stiffness") / unit, rest: rest * unit, damping });
+        Ok(())
+    }
+
+    pub(super) fn add_drive(&mut self, item: Item) -> Result<(), Diagnostic> {
+        let [joint] = item.needs("a drive", "joint", self.named(item, "joint"))?;
+        let (travel, unit) = (self.travel_of(item, "joint", joint)?, self.mechanism.joints[joint].travel_unit());
+        if travel.bodies().all(|body| self.mechanism.bodies[body].is_fixed) {
+            return Err(item.entry.fault("joint", "both parts of its joint are fixed"));
+        }
+        let most = item.record.number("max_effort");
+        let law = match (
+            item.signal("speed", 0, unit)?,
+            item.signal("position", 0, unit)?,
+            item.signal("effort", 0, 1.0)?,
+            most,
+        ) {
+            (Some(speed), None, None, _) => Law::Pace { speed, most: most.unwrap_or(f64::INFINITY) },
+            (None, Some(position), None, Some(most)) => Law::Chase { position, most },
+            (None, Some(position), None, None)
+                if position.at(0.0).abs() > 1e-9 * if unit == 1.0 { self.mechanism.extent } else { 1.0 } =>
+            {
+                let fault = item.entry.fault(
+                    "position",
+                    format!("its position at t = 0 is {}, but travel starts from 0", position.at(0.0) / unit),
+                );
+                return Err(
+                    fault.help("lead it there with `ramp(t, 0, 0, …)`, draw the part there, or add a `max_effort`")
+                );
+            }
+            (None, Some(position), None, None) => Law::Place(position),
+            (None, None, Some(effort), _) => Law::Push(Signal { most: most.unwrap_or(f64::INFINITY), ..effort }),
+            _ => return Err(item.entry.fault("", "it needs exactly one of `speed`, `position` and `effort`")),
+        };
+        let is_rival = |drive: &&Drive| {
+            drive.joint == joint && law.is_rigid() && self.mechanism.elements[drive.element].law.is_rigid()
+        };
+        if let Some(rival) = self.mechanism.drives.iter().find(is_rival) {
+            return Err(item
+                .entry
+                .fault("joint", format!("the drive `{}` already decides how this joint moves", rival.name)));
+        }
+        let element = self.add(item, travel, law);
+        self.mechanism.drives.push(Drive {
+            name: item.entry.name.as_str().into(),
+            joint,
+            element,
+            is_limited: most.is_some(),
+        });
+        Ok(())
+    }
+
+    pub(super) fn place_load(&mut self, item: Item) {
+        let [body] = self.named(item, "part").unwrap_or_default();
+        if let Some(point) = item.record.point("at") {
+            self.attach([body; 2], [point; 2]);
+        }
+        self.mechanism.loads.push(Load {
+            name: item.entry.name.as_str().into(),
+            body,
+            point: Vec2::zeros(),
+            force: None,
+        });
+    }
+
+    pub(super) fn add_load(&mut self, item: Item, index: usize) -> Result<(), Diagnostic> {
+        let body = self.mechanism.loads[index].body;
+        if item.record.get("force").or(item.record.get("torque")).is_none() {
+            return Err(item.entry.fault("", "it needs a `force` or a `torque`"));
+        }
+        let point = item.record.point("at").unwrap_or(self.mechanism.bodies[body].center);
+        self.mechanism.loads[index].point = point;
+        for axis in 0..2 {
+            if let Some(force) = item.signal("force", axis, 1.0)? {
+                let offset = Measure::Offset(self.anchors([0, body], [point; 2]), Vec2::ith(axis, 1.0));
+                let element = self.add(item, Coordinate::of(offset), Law::Push(force));
+                self.mechanism.loads[index].force.get_or_insert(element);
+            }
+        }
+        if let Some(torque) = item.signal("torque", 0, 1.0)? {
+            self.add(item, Coordinate::of(Measure::Turn([0, body])), Law::Push(torque));
+        }
+        Ok(())
+    }
+}

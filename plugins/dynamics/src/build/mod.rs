@@ -1,0 +1,205 @@
+//! Compiles the model's evaluated entries into a [`Mechanism`].
+
+mod joint;
+mod load;
+mod mobility;
+mod part;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use clickwork_document::{Diagnostic, Entry, Quantity, Table, Units, figure};
+use clickwork_geometry::Vec2;
+use clickwork_sketch::Record;
+
+pub(crate) use part::{build_part, build_plane};
+
+use crate::contact::{Pair, near_pairs, overlap};
+use crate::model::{Anchor, Coordinate, Element, Law, Pose, Twist};
+use crate::{Body, Mechanism, Plane, Settings};
+
+/// An entry and its values.
+#[derive(Clone, Copy)]
+pub(crate) struct Item<'a> {
+    pub entry: &'a Entry,
+    pub record: &'a Record,
+}
+
+impl Item<'_> {
+    /// Fails if any key is written but those `allowed`. `what` is what the entry turned out to be.
+    fn only(&self, what: &str, allowed: &[&str]) -> Result<(), Diagnostic> {
+        match self.entry.fields.0.iter().map(|field| field.key.name).find(|key| !allowed.contains(key)) {
+            Some(key) => Err(self
+                .entry
+                .fault(key, format!("{what} has no `{key}`"))
+                .help(format!("its keys are: {}", allowed.join(", ")))),
+            None => Ok(()),
+        }
+    }
+
+    /// The value of a key that `what` cannot do without.
+    fn needs<T>(&self, what: &str, key: &str, value: Option<T>) -> Result<T, Diagnostic> {
+        let help = self.entry.table.keys().iter().find(|known| known.name == key).map_or("", |known| known.help);
+        value.ok_or_else(|| {
+            self.entry.fault("", format!("{what} needs the key `{key}`")).help(format!("add `{key}`. {help}"))
+        })
+    }
+}
+
+/// A mechanism while it is put together.
+struct Builder {
+    mechanism: Mechanism,
+    /// Every body as drawn. Known once the bodies are finished.
+    drawn: Vec<Pose>,
+}
+
+/// `items` gives the entries of a table, and `bodies` are the parts, in the order of theirs.
+pub(crate) fn compile<'a>(
+    units: Units,
+    bodies: Vec<Body>,
+    items: impl Fn(Table) -> Vec<Item<'a>>,
+) -> Result<Mechanism, Diagnostic> {
+    let single = |table: Table| items(table).first().copied();
+    let setting = |table: Table, key: &str, default: f64| {
+        single(table).and_then(|item| item.record.number(key)).unwrap_or(default)
+    };
+    let settings = Settings {
+        duration: setting(Table::Run, "duration", 1.0),
+        sample: setting(Table::Run, "sample", 1e-3),
+        accuracy: setting(Table::Run, "accuracy", 1e-5),
+        stiffness: setting(Table::Tuning, "stiffness", 1.0),
+        friction: setting(Table::Tuning, "friction", 1.0),
+        damping: setting(Table::Tuning, "damping", 1.0),
+    };
+    single(Table::Run).map_or(Ok(()), |run| check_run(run, &settings))?;
+    let named =
+        [Table::Parts, Table::Joints, Table::Drives].into_iter().flat_map(|table| items(table).into_iter().zip(0..));
+    let places: HashMap<Arc<str>, usize> =
+        named.map(|(item, place)| (item.entry.name.as_str().into(), place)).collect();
+    let mechanism = Mechanism {
+        title: single(Table::Model).and_then(|model| model.entry.fields.text("name")).map(String::from),
+        gravity: single(Table::Model).and_then(|model| model.record.space("gravity")).unwrap_or_default(),
+        kept_apart: vec![Vec::new(); bodies.len()],
+        units,
+        settings,
+        bodies,
+        places,
+        joints: Vec::new(),
+        springs: Vec::new(),
+        drives: Vec::new(),
+        loads: Vec::new(),
+        elements: Vec::new(),
+        stops: Vec::new(),
+        mobility: 0,
+        extent: 0.0,
+    };
+    let mut builder = Builder { mechanism, drawn: Vec::new() };
+    let (joints, springs, forces) = (items(Table::Joints), items(Table::Springs), items(Table::Forces));
+    // A link's centre and size come from where it is held, so the places are gathered before any law is written.
+    joints.iter().try_for_each(|item| builder.place_joint(*item))?;
+    springs.iter().try_for_each(|item| builder.place_spring(*item))?;
+    forces.iter().for_each(|item| builder.place_load(*item));
+    builder.finish_bodies(&items(Table::Parts))?;
+    builder.add_joints(&joints)?;
+    builder.count_freedoms();
+    springs.iter().zip(0..).try_for_each(|(item, index)| builder.add_spring(*item, index))?;
+    items(Table::Drives).into_iter().try_for_each(|item| builder.add_drive(item))?;
+    forces.iter().zip(0..).try_for_each(|(item, index)| builder.add_load(*item, index))?;
+    builder.check_clearance(&items(Table::Parts))?;
+    Ok(builder.mechanism)
+}
+
+fn check_run(run: Item, settings: &Settings) -> Result<(), Diagnostic> {
+    const MOST_ROWS: f64 = 1e9;
+    if !(1e-12..=0.1).contains(&settings.accuracy) {
+        return Err(run.entry.fault("accuracy", "`accuracy` must be from 1e-12 to 0.1"));
+    }
+    if settings.duration / settings.sample > MOST_ROWS {
+        return Err(run
+            .entry
+            .fault("duration", "the run would have more than a billion rows")
+            .help("shorten `duration`, or lengthen `sample`"));
+    }
+    Ok(())
+}
+
+impl Builder {
+    /// The places of the entries that a key names.
+    fn named<const N: usize>(&self, item: Item, key: &str) -> Option<[usize; N]> {
+        let places: Option<Vec<usize>> =
+            item.entry.fields.references(key).iter().map(|reference| self.mechanism.find(&reference.name)).collect();
+        places?.try_into().ok()
+    }
+
+    /// The two different parts of a joint or spring, and the plane of each. The ground takes the other's plane.
+    fn ends(&self, item: Item, what: &str) -> Result<([usize; 2], [Arc<Plane>; 2]), Diagnostic> {
+        let [a, b] = item.needs(what, "parts", self.named(item, "parts"))?;
+        if a == b {
+            return Err(item.entry.fault("parts", "it must join two different parts"));
+        }
+        Ok((
+            [a, b],
+            [if a == 0 { b } else { a }, if b == 0 { a } else { b }]
+                .map(|body| self.mechanism.bodies[body].plane.clone()),
+        ))
+    }
+
+    fn attach(&mut self, bodies: [usize; 2], points: [Vec2; 2]) {
+        for (body, point) in bodies.into_iter().zip(points) {
+            let attachments = &mut self.mechanism.bodies[body].attachments;
+            if !attachments.contains(&point) {
+                attachments.push(point);
+            }
+        }
+    }
+
+    fn anchors(&self, bodies: [usize; 2], points: [Vec2; 2]) -> [Anchor; 2] {
+        [0, 1].map(|end| Anchor { body: bodies[end], arm: points[end] - self.mechanism.bodies[bodies[end]].center })
+    }
+
+    /// Adds an element, and gives its place.
+    fn add(&mut self, item: Item, coordinate: Coordinate, law: Law) -> usize {
+        self.mechanism.elements.push(Element { coordinate, law, owner: item.entry.name.as_str().into() });
+        self.mechanism.elements.len() - 1
+    }
+
+    fn finish_bodies(&mut self, parts: &[Item]) -> Result<(), Diagnostic> {
+        let mechanism = &mut self.mechanism;
+        mechanism.bodies.iter_mut().zip(parts).try_for_each(|(body, item)| part::finish(body, *item))?;
+        let largest = mechanism.bodies.iter().skip(1).map(|body| body.size).fold(0.0, f64::max);
+        let fallback = if largest > 0.0 { largest } else { 0.01 / mechanism.units.in_si(Quantity::Length) };
+        for body in &mut mechanism.bodies {
+            body.size = if body.size > 1e-9 * fallback { body.size } else { fallback };
+            // A point mass still needs some inertia for its turning to be solved.
+            body.inertia = if body.inertia > 0.0 { body.inertia } else { 1e-9 * body.mass * body.size * body.size };
+        }
+        mechanism.extent = mechanism.bodies.iter().map(|body| body.center.norm() + body.size).fold(0.0, f64::max);
+        self.drawn = mechanism.poses(&vec![Twist::zeros(); mechanism.bodies.len()]);
+        Ok(())
+    }
+
+    /// Names the first two parts that overlap as drawn.
+    fn check_clearance(&self, parts: &[Item]) -> Result<(), Diagnostic> {
+        /// Overlaps thinner than this share of the smaller piece come from rounded coordinates, and are let be.
+        const ROUNDING: f64 = 2e-4;
+        let mechanism = &self.mechanism;
+        for (pieces, _) in near_pairs(mechanism, &self.drawn, |_| 0.0) {
+            let most = ROUNDING * Pair::Pieces(pieces).widths(mechanism)[0];
+            if let Some((thickness, point)) =
+                overlap(mechanism, pieces, &self.drawn).filter(|(thickness, _)| *thickness > most)
+            {
+                let [first, second] = pieces.map(|(body, _)| &mechanism.bodies[body]);
+                let (point, unit) = (second.plane.from_world(point), mechanism.units.symbol(Quantity::Length));
+                let [x, y] = [point.x, point.y].map(|coordinate| figure((coordinate / most).round() * most, 3));
+                let message = format!(
+                    "it overlaps `{}` at the start, by about {} {unit} near [{x}, {y}]",
+                    first.name,
+                    figure(thickness, 2)
+                );
+                let help = "move or reshape one of them, give them different `z`, or set `collide = false`";
+                return Err(parts[pieces[1].0].entry.fault("shape", message).help(help));
+            }
+        }
+        Ok(())
+    }
+}

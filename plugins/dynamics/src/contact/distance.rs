@@ -1,0 +1,69 @@
+//! How far apart two pieces are, or how far into each other, found without sites.
+
+use clickwork_geometry::{Boolean, Edge};
+
+use super::Pair;
+use super::pair::{Layout, shared_depth};
+use super::prism::Prism;
+use crate::model::{PieceId, Pose};
+use crate::{Mechanism, Vec3};
+
+/// The least distance between two pieces.
+pub(crate) fn gap(mechanism: &Mechanism, pieces: [PieceId; 2], poses: &[Pose]) -> f64 {
+    let placed = Pair::Pieces(pieces).placed(mechanism, poses);
+    match &placed.layout {
+        Layout::Flat { outlines, into_other, .. } => {
+            let [a, b] = pieces.map(|piece| mechanism.piece(piece).z);
+            let [low, high] = shared_depth(a, b, &placed.relation);
+            outlines[0].region.moved(&into_other[0]).distance(&outlines[1].region).hypot((low - high).max(0.0))
+        }
+        Layout::Across([a, b]) => nearest(a, b).0.min(nearest(b, a).0).max(0.0),
+        Layout::Stop(_) => 0.0,
+    }
+}
+
+/// Roughly how thick the thickest overlap of two pieces is, and a world point in it; nothing if they are apart.
+pub(crate) fn overlap(mechanism: &Mechanism, pieces: [PieceId; 2], poses: &[Pose]) -> Option<(f64, Vec3)> {
+    let (thickness, point) = match &Pair::Pieces(pieces).placed(mechanism, poses).layout {
+        Layout::Flat { outlines, into_other, frames, z } => {
+            let common =
+                outlines[0].region.moved(&into_other[0]).combine(Boolean::Intersection, &outlines[1].region).ok()?;
+            let section = common.section();
+            // A thin strip's thickness is twice its area over its perimeter.
+            (2.0 * section.area / common.perimeter(), frames[1].point(section.centroid).push(*z))
+        }
+        Layout::Across([a, b]) => {
+            let (distance, point) = [nearest(a, b), nearest(b, a)].into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
+            (-distance, point)
+        }
+        Layout::Stop(_) => return None,
+    };
+    (thickness > 0.0).then(|| (thickness, mechanism.bodies[pieces[0].0].plane.to_world(point.xy(), point.z)))
+}
+
+/// The least signed distance from the side wall of one prism to another prism, and where on the wall it is.
+fn nearest(from: &Prism, to: &Prism) -> (f64, Vec3) {
+    let mut best = (f64::INFINITY, Vec3::zeros());
+    let height = from.z[1] - from.z[0];
+    for edge in from.outline.region.edges() {
+        let at = |along: f64, up: f64| from.place(Edge::at(edge, along), from.z[0] + up * height);
+        if to.signed_distance(at(0.5, 0.5)) - (edge.length() + height) / 2.0 >= best.0 {
+            continue;
+        }
+        // A grid finds the right valley, and a shrinking pattern its floor.
+        let grid = (0..=8).flat_map(|along| (0..=2).map(move |up| (f64::from(along) / 8.0, f64::from(up) / 2.0)));
+        let measure = |(along, up): (f64, f64)| (to.signed_distance(at(along, up)), (along, up));
+        let Some(mut low) = grid.map(measure).min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
+        for halving in 0..24 {
+            let (reach, (along, up)) = (0.5f64.powi(halving), low.1);
+            let around = [(-1.0, 0.0), (1.0, 0.0), (0.0, -4.0), (0.0, 4.0)].map(|(x, y)| {
+                measure(((along + x * reach / 16.0).clamp(0.0, 1.0), (up + y * reach / 16.0).clamp(0.0, 1.0)))
+            });
+            low = around.into_iter().fold(low, |low, next| if next.0 < low.0 { next } else { low });
+        }
+        if low.0 < best.0 {
+            best = (low.0, at(low.1.0, low.1.1));
+        }
+    }
+    best
+}

@@ -1,0 +1,90 @@
+//! A place where two pieces are nearest each other, or deepest in each other.
+
+use clickwork_geometry::{Vec2, cross, left};
+use nalgebra::Matrix3;
+
+use super::strips::Profile;
+use crate::Vec3;
+use crate::model::{Pose, Twist};
+
+/// Which features of the two pieces make a site. It stays the same until the site slides off one of them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct SiteKey {
+    pub(super) features: [u32; 2],
+    /// Across planes, which level of each piece: 0 its lower rim or face, 1 its side, 2 its upper rim or face.
+    pub(super) levels: [u8; 2],
+    /// Tells apart several sites on the same features.
+    pub(super) branch: u8,
+}
+
+/// A site between pieces a and b, in the coordinates of a's plane.
+#[derive(Clone, Debug)]
+pub(crate) struct Site {
+    pub key: SiteKey,
+    /// How deep the pieces overlap here; negative for a gap.
+    pub depth: f64,
+    /// Half way between the two surfaces.
+    pub point: Vec3,
+    /// The normal, from a into b, and two directions of sliding. In one plane the last is zero.
+    pub axes: [Vec3; 3],
+    /// For each axis, how fast a's surface moves along it against b's, for each velocity of a and of b.
+    /// The first is the derivative of `depth`.
+    pub rows: [[Twist; 2]; 3],
+    pub(super) profile: Profile,
+    pub(super) hub: Option<Hub>,
+}
+
+/// What decides how the normal swings as the bodies move.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Hub {
+    /// Which body (0 or 1) has the knob.
+    pub owner: usize,
+    /// The knob's centre.
+    pub center: Vec2,
+    /// One over the distance from there, along the normal, to the other feature's centre of curvature.
+    pub swing: f64,
+}
+
+impl Site {
+    /// The rate along axis `axis` at which a's surface moves against b's.
+    #[inline]
+    pub fn rate(&self, axis: usize, velocities: [&Twist; 2]) -> f64 {
+        self.rows[axis][0].dot(velocities[0]) + self.rows[axis][1].dot(velocities[1])
+    }
+
+    /// The velocity at which a's surface slides over b's.
+    #[inline]
+    pub fn slip(&self, velocities: [&Twist; 2]) -> Vec2 {
+        Vec2::new(self.rate(1, velocities), self.rate(2, velocities))
+    }
+
+    /// How many directions it can slide in.
+    pub fn slip_axes(&self) -> usize {
+        self.axes[1..].iter().filter(|axis| **axis != Vec3::zeros()).count()
+    }
+
+    /// Whether two sites of one pair are the same place, found from different features.
+    pub fn coincides(&self, other: &Self, scale: f64) -> bool {
+        self.key == other.key
+            || ((self.point - other.point).norm() <= 1e-6 * scale + 1e-3 * self.depth.abs()
+                && self.axes[0].dot(&other.axes[0]) > 1.0 - 1e-6)
+    }
+
+    /// Gives `add` the blocks of `weight` × ∂²depth/∂q², where they are known.
+    #[inline]
+    pub fn curvature(&self, poses: [&Pose; 2], weight: f64, mut add: impl FnMut(usize, usize, &Matrix3<f64>)) {
+        let Some(Hub { owner, center, swing }) = self.hub else { return };
+        let other = 1 - owner;
+        let normal = self.axes[0].xy() * if owner == 0 { 1.0 } else { -1.0 };
+        let tangent = left(normal);
+        // The force acts along the normal through the hub, so it changes as the normal turns and as the hub moves.
+        let slide = [poses[owner].row(center, tangent), -poses[other].row(center, tangent)];
+        let turn = [-slide[0] * swing, Twist::z() - slide[1] * swing];
+        let lever = cross(left(center - poses[owner].motion.shift), normal);
+        let torque = [[Twist::z() * lever, Twist::zeros()], [tangent.push(-lever), -tangent.push(0.0)]];
+        for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            let block = slide[i] * turn[j].transpose() + Twist::z() * torque[i][j].transpose();
+            add([owner, other][i], [owner, other][j], &(block * weight));
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! Parts, joints, springs and contact, and the steps that move them.
+//!
+//! [`DynamicsPlugin`] compiles the model's entities into an immutable [`Mechanism`]. A [`Simulation`] steps a small
+//! [`State`] of it, and each [`Stride`] can show a [`Frame`] of any moment within it. Only the plugin knows of Bevy.
+
+mod build;
+mod contact;
+mod model;
+mod motion;
+mod plugin;
+mod solve;
+
+pub use model::{Body, Drive, Joint, JointKind, Load, Mechanism, Piece, Plane, Settings, Spring, Vec3};
+pub use motion::{Event, EventKind, Frame, Halt, Push, Simulation, State, Stride, Touch};
+pub use plugin::{Compiled, Contact, DynamicsPlugin, Part, PartPose, Shown};

@@ -1,0 +1,230 @@
+//! Numbers that depend on where two bodies stand, with their first and second derivatives.
+//!
+//! Every joint, spring, drive and force is a law acting along such a number.
+
+use clickwork_geometry::{Vec2, cross, left};
+use nalgebra::Matrix3;
+use smallvec::SmallVec;
+
+use super::{Pose, Relation, Twist};
+use crate::Vec3;
+
+/// A point of a body, given from its centre of mass.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Anchor {
+    pub body: usize,
+    pub arm: Vec2,
+}
+
+/// A number that two bodies' poses give. Below, p is an anchor's position and r its arm, both as they stand now.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Measure {
+    /// C = θb − θa.
+    Turn([usize; 2]),
+    /// C = (pb − pa) · u, for an axis u that is fixed in the plane.
+    Offset([Anchor; 2], Vec2),
+    /// C = (pb − pa) · u, for an axis u that turns with a.
+    Slide([Anchor; 2], Vec2),
+    /// C = |pb − pa|, each anchor in its own plane.
+    Distance([Anchor; 2], Box<Relation>),
+}
+
+/// The derivative of a number with respect to each body that it depends on.
+pub(crate) type Gradient = SmallVec<[(usize, Twist); 4]>;
+
+impl Measure {
+    pub fn bodies(&self) -> [usize; 2] {
+        match self {
+            Self::Turn(bodies) => *bodies,
+            Self::Offset(ends, _) | Self::Slide(ends, _) | Self::Distance(ends, _) => ends.map(|end| end.body),
+        }
+    }
+
+    /// C, and its derivative with respect to each of the two bodies.
+    #[inline]
+    pub fn evaluate(&self, poses: &[Pose]) -> (f64, [Twist; 2]) {
+        match self {
+            Self::Turn([a, b]) => (poses[*b].angle - poses[*a].angle, [-Twist::z(), Twist::z()]),
+            Self::Offset(ends, axis) => {
+                let ([ra, rb], apart) = arms(ends, poses);
+                (apart.dot(axis), [-axis.push(cross(ra, *axis)), axis.push(cross(rb, *axis))])
+            }
+            Self::Slide(ends, axis) => {
+                let ([ra, rb], apart) = arms(ends, poses);
+                let axis = poses[ends[0].body].motion.vector(*axis);
+                (apart.dot(&axis), [-axis.push(cross(ra + apart, axis)), axis.push(cross(rb, axis))])
+            }
+            Self::Distance(ends, relation) => {
+                let span = Span::new(ends, relation, poses);
+                (span.length, span.moves.map(|moves| moves.tr_mul(&span.along)))
+            }
+        }
+    }
+
+    /// Gives `add` the blocks of `weight` × ∂²C/∂q², each with the two ends (0 or 1) that it lies between.
+    #[inline]
+    pub fn curvature(&self, poses: &[Pose], weight: f64, mut add: impl FnMut(usize, usize, &Matrix3<f64>)) {
+        let turning = |value: f64| Matrix3::from_diagonal(&(Twist::z() * weight * value));
+        match self {
+            Self::Turn(_) => {}
+            Self::Offset(ends, axis) => {
+                let ([ra, rb], _) = arms(ends, poses);
+                add(0, 0, &turning(ra.dot(axis)));
+                add(1, 1, &turning(-rb.dot(axis)));
+            }
+            Self::Slide(ends, axis) => {
+                let ([ra, rb], apart) = arms(ends, poses);
+                let axis = poses[ends[0].body].motion.vector(*axis);
+                let across = left(axis) * weight;
+                let own = Twist::z() * (-across).push(0.0).transpose();
+                let mixed = Twist::z() * across.push(weight * rb.dot(&axis)).transpose();
+                add(0, 0, &(own + own.transpose() + turning(-(ra + apart).dot(&axis))));
+                add(0, 1, &mixed);
+                add(1, 0, &mixed.transpose());
+                add(1, 1, &turning(-rb.dot(&axis)));
+            }
+            Self::Distance(ends, relation) => {
+                let span = Span::new(ends, relation, poses);
+                if span.length == 0.0 {
+                    return;
+                }
+                let sideways = (Matrix3::identity() - span.along * span.along.transpose()) * (weight / span.length);
+                for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                    let swing = turning(if i == j { -span.arms[i].dot(&span.along) } else { 0.0 });
+                    add(i, j, &(span.moves[i].tr_mul(&(sideways * span.moves[j])) + swing));
+                }
+            }
+        }
+    }
+}
+
+/// Both arms as they stand, and the vector from the first anchor to the second.
+#[inline]
+fn arms(ends: &[Anchor; 2], poses: &[Pose]) -> ([Vec2; 2], Vec2) {
+    let (a, b) = (&poses[ends[0].body].motion, &poses[ends[1].body].motion);
+    let (ra, rb) = (a.vector(ends[0].arm), b.vector(ends[1].arm));
+    ([ra, rb], (b.shift - a.shift) + (rb - ra))
+}
+
+/// The line from one anchor to the other, in the coordinates of the first one's plane.
+struct Span {
+    length: f64,
+    along: Vec3,
+    /// The arms, with the sign that each has in pb − pa.
+    arms: [Vec3; 2],
+    /// ∂(pb − pa)/∂q for each body.
+    moves: [Matrix3<f64>; 2],
+}
+
+impl Span {
+    fn new(ends: &[Anchor; 2], relation: &Relation, poses: &[Pose]) -> Self {
+        let ([ra, rb], _) = arms(ends, poses);
+        let [pa, pb] = ends.map(|end| poses[end.body].motion.point(end.arm).push(0.0));
+        let apart = relation.point(pb) - pa;
+        let moves = |arm: Vec2| Matrix3::from_columns(&[Vec3::x(), Vec3::y(), left(arm).push(0.0)]);
+        Self {
+            length: apart.norm(),
+            along: apart.try_normalize(0.0).unwrap_or_default(),
+            arms: [-ra.push(0.0), relation.axes * rb.push(0.0)],
+            moves: [-moves(ra), relation.axes * moves(rb)],
+        }
+    }
+}
+
+/// A weighted sum of measures, less a constant. All but a ratio have one term.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Coordinate {
+    pub terms: SmallVec<[(f64, Measure); 1]>,
+    pub zero: f64,
+}
+
+impl Coordinate {
+    pub fn of(measure: Measure) -> Self {
+        Self { terms: [(1.0, measure)].into(), zero: 0.0 }
+    }
+
+    /// The same, counted from the value that it has at these poses.
+    pub fn zeroed_at(self, poses: &[Pose]) -> Self {
+        Self { zero: self.zero + self.value(poses), ..self }
+    }
+
+    pub fn times(mut self, factor: f64) -> Self {
+        self.terms.iter_mut().for_each(|(weight, _)| *weight *= factor);
+        Self { zero: self.zero * factor, ..self }
+    }
+
+    pub fn bodies(&self) -> impl Iterator<Item = usize> {
+        self.terms.iter().flat_map(|(_, measure)| measure.bodies())
+    }
+
+    pub fn value(&self, poses: &[Pose]) -> f64 {
+        self.terms.iter().map(|(weight, measure)| weight * measure.evaluate(poses).0).sum::<f64>() - self.zero
+    }
+
+    pub fn rate(&self, poses: &[Pose], velocities: &[Twist]) -> f64 {
+        let mut gradient = Gradient::new();
+        self.evaluate(poses, &mut gradient);
+        gradient.iter().map(|(body, row)| row.dot(&velocities[*body])).sum()
+    }
+
+    /// The value. Its derivative replaces the content of `gradient`.
+    #[inline]
+    pub fn evaluate(&self, poses: &[Pose], gradient: &mut Gradient) -> f64 {
+        gradient.clear();
+        let mut value = -self.zero;
+        for (weight, measure) in &self.terms {
+            let ((term, [first, second]), [a, b]) = (measure.evaluate(poses), measure.bodies());
+            value += weight * term;
+            gradient.push((a, first * *weight));
+            gradient.push((b, second * *weight));
+        }
+        value
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clickwork_geometry::Motion;
+
+    use super::*;
+    use crate::Plane;
+
+    #[test]
+    fn derivatives_agree_with_finite_differences() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut random = move || 4.0 * rng.f64() - 2.0;
+        for _ in 0..50 {
+            let ends = [0, 1].map(|body| Anchor { body, arm: Vec2::new(random(), random()) });
+            let axis = clickwork_geometry::direction(random());
+            let [a, b] = [0; 2]
+                .map(|_| Plane::turned("", Vec3::from_fn(|_, _| random()), Vec3::from_fn(|_, _| 90.0 * random())));
+            let at = [0; 2].map(|_| Twist::from_fn(|_, _| random()));
+            let poses =
+                |q: [Twist; 2]| q.map(|q| Pose { motion: Motion::carrying(Vec2::zeros(), q.xy(), q.z), angle: q.z });
+            let relation = Box::new(a.relation_to(&b));
+            for measure in [
+                Measure::Turn([0, 1]),
+                Measure::Offset(ends, axis),
+                Measure::Slide(ends, axis),
+                Measure::Distance(ends, relation),
+            ] {
+                let mut second = [[Matrix3::zeros(); 2]; 2];
+                measure.curvature(&poses(at), 1.0, |i, j, block| second[i][j] += block);
+                for (body, freedom) in (0..2).flat_map(|body| (0..3).map(move |freedom| (body, freedom))) {
+                    let [ahead, behind] = [1e-6, -1e-6].map(|nudge| {
+                        let mut moved = at;
+                        moved[body][freedom] += nudge;
+                        measure.evaluate(&poses(moved))
+                    });
+                    assert!(((ahead.0 - behind.0) / 2e-6 - measure.evaluate(&poses(at)).1[body][freedom]).abs() < 1e-7);
+                    for (end, blocks) in second.iter().enumerate() {
+                        assert!(
+                            ((ahead.1[end] - behind.1[end]) / 2e-6 - blocks[body].column(freedom)).norm() < 1e-6,
+                            "{measure:?}"
+                        );
+                    }
+                }
+            }
+        }
+    }
+}

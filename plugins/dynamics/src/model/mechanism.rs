@@ -1,0 +1,222 @@
+//! The whole compiled mechanism.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use clickwork_document::Units;
+use clickwork_geometry::Vec2;
+
+use super::{Body, Coordinate, Element, Piece, Plane, Pose, Relation, Stop, Twist};
+use crate::Vec3;
+
+/// A piece, by its body and its place among that body's pieces.
+pub(crate) type PieceId = (usize, usize);
+
+/// What `[run]` and `[tuning]` say.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How long a run lasts, in seconds.
+    pub duration: f64,
+    /// The time between recorded rows.
+    pub sample: f64,
+    /// The error allowed in a step, as a share of each part's size.
+    pub accuracy: f64,
+    /// The factor on the stiffness of contacts.
+    pub stiffness: f64,
+    /// The factor on friction.
+    pub friction: f64,
+    /// The factor on damping.
+    pub damping: f64,
+}
+
+/// What a joint allows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum JointKind {
+    /// Turning about a point.
+    Revolute,
+    /// Sliding along a line.
+    Prismatic,
+    /// A point of b running along a line of a, and turning.
+    Slot,
+    /// Nothing.
+    Weld,
+    /// Whatever keeps two points the same distance apart.
+    Rod,
+    /// Two other joints moving in proportion.
+    Ratio,
+}
+
+/// A joint between bodies a and b.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Joint {
+    /// Its name.
+    pub name: Arc<str>,
+    /// What it allows.
+    pub kind: JointKind,
+    /// The bodies a and b.
+    pub bodies: [usize; 2],
+    /// The plane of its point on a, and of its point on b.
+    pub planes: [Arc<Plane>; 2],
+    /// Its point on a and its point on b, at time zero. Only a rod's differ.
+    pub points: [Vec2; 2],
+    /// Two points of a on the line that a prismatic or slot joint runs along, at time zero.
+    pub track: Option<[Vec2; 2]>,
+    /// Whether other joints repeat some of what it holds, so that its reaction is only one of many that would do.
+    pub is_redundant: bool,
+    pub(crate) travel: Option<Coordinate>,
+    /// The elements that make its reaction.
+    pub(crate) holds: Range<usize>,
+}
+
+impl Joint {
+    /// Whether its travel is an angle.
+    pub fn turns(&self) -> bool {
+        self.kind == JointKind::Revolute
+    }
+
+    /// Whether it has a travel that can be driven, sprung or read.
+    pub fn travels(&self) -> bool {
+        self.travel.is_some()
+    }
+
+    /// The engine's units in one of the model's units of travel.
+    pub(crate) fn travel_unit(&self) -> f64 {
+        if self.turns() { 1f64.to_radians() } else { 1.0 }
+    }
+}
+
+/// A spring, as it is drawn.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Spring {
+    /// Its name.
+    pub name: Arc<str>,
+    /// The joint that it acts on, if it is not between two points.
+    pub joint: Option<usize>,
+    /// The bodies at its ends.
+    pub bodies: [usize; 2],
+    /// The plane of each end.
+    pub planes: [Arc<Plane>; 2],
+    /// Its ends at time zero.
+    pub points: [Vec2; 2],
+}
+
+/// A drive on a joint.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Drive {
+    /// Its name.
+    pub name: Arc<str>,
+    /// The joint that it moves.
+    pub joint: usize,
+    pub(crate) element: usize,
+    pub(crate) is_limited: bool,
+}
+
+/// A force or torque that the model applies to a body.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Load {
+    /// Its name.
+    pub name: Arc<str>,
+    /// The body.
+    pub body: usize,
+    /// The point that it acts at, at time zero.
+    pub point: Vec2,
+    /// The first of the two elements that give its force, if it has one.
+    pub(crate) force: Option<usize>,
+}
+
+/// Everything about a mechanism that stays constant while it runs. Body 0 is the ground.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Mechanism {
+    /// The model's title.
+    pub title: Option<String>,
+    /// The model's units.
+    pub units: Units,
+    /// How it is run.
+    pub settings: Settings,
+    /// The bodies, in the order written.
+    pub bodies: Vec<Body>,
+    /// The joints.
+    pub joints: Vec<Joint>,
+    /// The springs.
+    pub springs: Vec<Spring>,
+    /// The drives.
+    pub drives: Vec<Drive>,
+    /// The forces and torques.
+    pub loads: Vec<Load>,
+    /// How many ways the joints leave it free to move, drives and contact aside.
+    pub mobility: usize,
+    pub(crate) gravity: Vec3,
+    pub(crate) elements: Vec<Element>,
+    pub(crate) stops: Vec<Stop>,
+    /// For each body, the bodies that a joint keeps it from touching.
+    pub(crate) kept_apart: Vec<Vec<usize>>,
+    /// The size of its coordinates, which sets how finely they are rounded.
+    pub(crate) extent: f64,
+    /// Each body's, joint's and drive's place in its list.
+    pub(crate) places: HashMap<Arc<str>, usize>,
+}
+
+impl Mechanism {
+    /// The place of the part, joint or drive called `name` in its own list.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.places.get(name).copied()
+    }
+
+    /// About how many bytes it takes, with its outlines.
+    pub fn bytes(&self) -> usize {
+        /// An edge, its feature and its corner, and their places in the bounding tree.
+        const PER_EDGE: usize = 640;
+        let edges: usize =
+            self.bodies.iter().flat_map(|body| body.pieces.iter()).map(|piece| piece.region.edges().count()).sum();
+        size_of_val(&self.bodies[..])
+            + size_of_val(&self.joints[..])
+            + size_of_val(&self.elements[..])
+            + edges * PER_EDGE
+    }
+
+    pub(crate) fn piece(&self, (body, index): PieceId) -> &Piece {
+        &self.bodies[body].pieces[index]
+    }
+
+    /// How body `b`'s plane stands, seen from body `a`'s.
+    pub(crate) fn relation(&self, a: usize, b: usize) -> Relation {
+        self.bodies[a].plane.relation_to(&self.bodies[b].plane)
+    }
+
+    pub(crate) fn poses(&self, displacements: &[Twist]) -> Vec<Pose> {
+        self.bodies.iter().zip(displacements).map(|(body, displacement)| body.pose(displacement)).collect()
+    }
+
+    /// Whether two bodies push each other where they overlap.
+    pub(crate) fn may_touch(&self, a: usize, b: usize) -> bool {
+        let (first, second) = (&self.bodies[a], &self.bodies[b]);
+        a != b
+            && first.collides
+            && second.collides
+            && !(first.is_fixed && second.is_fixed)
+            && !self.kept_apart[a].contains(&b)
+    }
+
+    /// The distance below which rounding hides a difference between two positions.
+    pub(crate) fn rounding(&self) -> f64 {
+        64.0 * f64::EPSILON * self.extent
+    }
+
+    /// The error that a step may make in the position of any point of `body`.
+    pub(crate) fn tolerance(&self, body: usize) -> f64 {
+        (self.settings.accuracy * self.bodies[body].size).max(32.0 * self.rounding())
+    }
+
+    /// The acceleration that gravity gives `body` in its plane.
+    pub(crate) fn free_fall(&self, body: usize) -> Twist {
+        self.bodies[body].plane.axes.tr_mul(&self.gravity).xy().push(0.0)
+    }
+}

@@ -1,0 +1,24 @@
+//! The compiled mechanism: everything that stays constant while it runs.
+//!
+//! Numbers are in the model's units of length, force and time. Masses are scaled so that force = mass × acceleration,
+//! and angles are radians.
+
+mod body;
+mod element;
+mod measure;
+mod mechanism;
+mod plane;
+mod signal;
+
+pub use body::{Body, Piece};
+pub(crate) use body::{Material, Pose, Twist};
+pub(crate) use element::{Element, Law, Stop};
+pub(crate) use measure::{Anchor, Coordinate, Gradient, Measure};
+pub(crate) use mechanism::PieceId;
+pub use mechanism::{Drive, Joint, JointKind, Load, Mechanism, Settings, Spring};
+pub use plane::Plane;
+pub(crate) use plane::Relation;
+pub(crate) use signal::Signal;
+
+/// A point or vector in space.
+pub type Vec3 = nalgebra::Vector3<f64>;

@@ -1,0 +1,74 @@
+//! The planes that parts move in.
+
+use std::sync::Arc;
+
+use clickwork_geometry::Vec2;
+use nalgebra::Matrix3;
+
+use crate::Vec3;
+
+/// A plane in the world, with right-handed axes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Plane {
+    /// Its name in the model.
+    pub name: Arc<str>,
+    /// Its origin, in world coordinates.
+    pub origin: Vec3,
+    /// Its x axis, y axis and normal, as columns in world coordinates.
+    pub axes: Matrix3<f64>,
+}
+
+impl Plane {
+    /// The plane reached from `xy` by turning about the world's x, then y, then z by these degrees.
+    pub(crate) fn turned(name: &str, origin: Vec3, degrees: Vec3) -> Self {
+        let [x, y, z] = [0, 1, 2].map(|axis| degrees[axis].to_radians());
+        // Quarter turns are made exact, so that planes which should be square to each other are.
+        let axes =
+            nalgebra::Rotation3::from_euler_angles(x, y, z).matrix().map(|e| if e.abs() < 1e-15 { 0.0 } else { e });
+        Self { name: name.into(), origin, axes }
+    }
+
+    /// The world position of a point of the plane, lifted by `z` along the normal.
+    pub fn to_world(&self, point: Vec2, z: f64) -> Vec3 {
+        self.origin + self.axes * point.push(z)
+    }
+
+    /// A world position in the plane's coordinates; z is its height above the plane.
+    pub fn from_world(&self, point: Vec3) -> Vec3 {
+        self.axes.tr_mul(&(point - self.origin))
+    }
+
+    /// How `other` stands, seen from this plane.
+    pub(crate) fn relation_to(&self, other: &Self) -> Relation {
+        let is_same = self.axes == other.axes && self.origin == other.origin;
+        let axes = if is_same { Matrix3::identity() } else { self.axes.tr_mul(&other.axes) };
+        Relation {
+            axes,
+            origin: self.from_world(other.origin),
+            is_same,
+            is_parallel: axes.column(2).xy().norm() < 1e-9,
+        }
+    }
+}
+
+/// A second plane in the coordinates of a first.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Relation {
+    pub axes: Matrix3<f64>,
+    pub origin: Vec3,
+    pub is_same: bool,
+    pub is_parallel: bool,
+}
+
+impl Relation {
+    /// A point of the second plane in the first's coordinates.
+    pub fn point(&self, point: Vec3) -> Vec3 {
+        self.origin + self.axes * point
+    }
+
+    /// Whether the planes are parallel and face opposite ways.
+    pub fn is_flipped(&self) -> bool {
+        self.is_parallel && self.axes.m33 < 0.0
+    }
+}

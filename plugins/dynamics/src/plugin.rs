@@ -1,0 +1,192 @@
+//! The systems that rebuild changed parts, compile the mechanism, and write its poses and contacts to entities.
+
+use std::sync::Arc;
+
+use bevy_app::{App, Plugin, Update};
+use bevy_ecs::prelude::*;
+use clickwork_document::{ClickworkSystems, Definition, Diagnostic, Document, Faults, Index, Revision, Table};
+use clickwork_geometry::Motion;
+use clickwork_sketch::Evaluated;
+
+use crate::build::{Item, build_part, build_plane, compile};
+use crate::{Body, Frame, Mechanism, Plane, Touch};
+
+/// Builds parts and compiles the mechanism whenever the model changes.
+#[derive(Default)]
+pub struct DynamicsPlugin;
+
+impl Plugin for DynamicsPlugin {
+    fn build(&self, app: &mut App) {
+        let is_sound = |faults: Res<Faults>| !faults.block(ClickworkSystems::Rebuild);
+        app.init_resource::<Compiled>().init_resource::<Shown>().add_systems(
+            Update,
+            (
+                (rebuild_planes, rebuild_parts, compile_mechanism)
+                    .chain()
+                    .in_set(ClickworkSystems::Rebuild)
+                    .run_if(resource_changed::<Revision>.and_then(is_sound)),
+                (write_poses, write_contacts).in_set(ClickworkSystems::Show).run_if(resource_changed::<Shown>),
+            ),
+        );
+    }
+}
+
+/// The last mechanism that could be compiled.
+#[derive(Resource, Debug, Default)]
+pub struct Compiled {
+    mechanism: Option<Arc<Mechanism>>,
+    model: u64,
+}
+
+impl Compiled {
+    /// The mechanism, once there has been one.
+    pub fn mechanism(&self) -> Option<&Arc<Mechanism>> {
+        self.mechanism.as_ref()
+    }
+
+    /// Which opened model it belongs to, as [`Revision`] counts them.
+    pub fn model(&self) -> u64 {
+        self.model
+    }
+}
+
+/// The moment that the views show, and that the entities' poses and contacts follow.
+#[derive(Resource, Debug, Default)]
+pub struct Shown(pub Option<Frame>);
+
+#[derive(Component, Debug)]
+struct Placement(Arc<Plane>);
+
+/// A part's shape and mass. It changes only when the part, its material or its plane does.
+#[derive(Component, Debug)]
+pub struct Part(Result<Body, Diagnostic>);
+
+impl Part {
+    /// The body, unless the part is at fault.
+    pub fn body(&self) -> Option<&Body> {
+        self.0.as_ref().ok()
+    }
+}
+
+/// The motion that has taken a part from where it was drawn to where it is shown, in its plane.
+#[derive(Component, Clone, Copy, Debug, PartialEq)]
+pub struct PartPose(pub Motion);
+
+/// A place where two parts press on each other in the moment shown.
+#[derive(Component, Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Contact {
+    /// The entities of the parts a and b.
+    pub parts: [Entity; 2],
+    /// Where, and how hard.
+    pub touch: Touch,
+}
+
+fn rebuild_planes(mut commands: Commands, changed: Query<(Entity, &Definition, &Evaluated), Changed<Evaluated>>) {
+    for (entity, entry, evaluated) in changed.iter().filter(|(_, entry, _)| entry.table == Table::Planes) {
+        if let Some(record) = evaluated.record() {
+            commands.entity(entity).insert(Placement(Arc::new(build_plane(Item { entry, record }))));
+        }
+    }
+}
+
+fn rebuild_parts(
+    mut commands: Commands,
+    index: Res<Index>,
+    document: Res<Document>,
+    entries: Query<(Ref<Definition>, Ref<Evaluated>)>,
+    planes: Query<Ref<Placement>>,
+    parts: Query<&Part>,
+) {
+    for &entity in index.table(Table::Parts) {
+        let Ok((entry, evaluated)) = entries.get(entity) else { continue };
+        let named = |table: Table, key: &str, default: &str| {
+            index
+                .find(table, entry.fields.references(key).first().map_or(default, |reference| &reference.name))
+                .map(|(_, entity)| entity)
+        };
+        let material = named(Table::Materials, "material", "steel").and_then(|entity| entries.get(entity).ok());
+        let plane = named(Table::Planes, "plane", "xy").and_then(|entity| planes.get(entity).ok());
+        let (Some((_, material)), Some(plane)) = (material, plane) else { continue };
+        // A fault is made afresh, since its place in the text may have moved.
+        let is_faulty = !parts.get(entity).is_ok_and(|part| part.0.is_ok());
+        let is_stale = is_faulty
+            || index.is_changed()
+            || entry.is_changed()
+            || evaluated.is_changed()
+            || material.is_changed()
+            || plane.is_changed();
+        if let (Some(record), Some(material), true) = (evaluated.record(), material.record(), is_stale) {
+            commands.entity(entity).insert(Part(build_part(
+                Item { entry: &entry, record },
+                material,
+                plane.0.clone(),
+                document.units(),
+            )));
+        }
+    }
+}
+
+fn compile_mechanism(
+    index: Res<Index>,
+    document: Res<Document>,
+    revision: Res<Revision>,
+    entries: Query<(&Definition, &Evaluated)>,
+    parts: Query<&Part>,
+    mut compiled: ResMut<Compiled>,
+    mut faults: ResMut<Faults>,
+) {
+    if revision.text == 0 {
+        return;
+    }
+    let items = |table: Table| {
+        entries
+            .iter_many(index.table(table))
+            .filter_map(|(entry, evaluated)| Some(Item { entry, record: evaluated.record()? }))
+            .collect()
+    };
+    let bodies: Result<Vec<Body>, Diagnostic> =
+        parts.iter_many(index.table(Table::Parts)).map(|part| part.0.clone()).collect();
+    match bodies.and_then(|bodies| compile(document.units(), bodies, items)) {
+        Ok(mechanism) => {
+            *compiled = Compiled { mechanism: Some(Arc::new(mechanism)), model: revision.model };
+            faults.set(ClickworkSystems::Rebuild, []);
+        }
+        Err(fault) => faults.set_in(ClickworkSystems::Rebuild, document.source(), [fault]),
+    }
+}
+
+fn part_entity(index: &Index, body: &Body) -> Option<Entity> {
+    index.find(Table::Parts, &body.name).map(|(_, entity)| entity)
+}
+
+fn write_poses(mut commands: Commands, shown: Res<Shown>, index: Res<Index>, mut poses: Query<&mut PartPose>) {
+    let Some(frame) = &shown.0 else { return };
+    for (number, body) in frame.mechanism().bodies.iter().enumerate() {
+        let (Some(entity), pose) = (part_entity(&index, body), PartPose(frame.motion(number))) else { continue };
+        match poses.get_mut(entity) {
+            Ok(mut known) => _ = known.set_if_neq(pose),
+            Err(_) => _ = commands.entity(entity).insert(pose),
+        }
+    }
+}
+
+fn write_contacts(
+    mut commands: Commands,
+    shown: Res<Shown>,
+    index: Res<Index>,
+    mut contacts: Query<(Entity, &mut Contact)>,
+) {
+    let mut spare = contacts.iter_mut();
+    for (frame, touch) in shown.0.iter().flat_map(|frame| frame.touches().iter().map(move |touch| (frame, touch))) {
+        let [Some(a), Some(b)] = touch.bodies.map(|body| part_entity(&index, &frame.mechanism().bodies[body])) else {
+            continue;
+        };
+        let contact = Contact { parts: [a, b], touch: touch.clone() };
+        match spare.next() {
+            Some((_, mut known)) => _ = known.set_if_neq(contact),
+            None => _ = commands.spawn(contact),
+        }
+    }
+    spare.for_each(|(entity, _)| commands.entity(entity).despawn());
+}

@@ -1,0 +1,147 @@
+//! What the probes and checks have found so far.
+
+use std::sync::Arc;
+
+use crate::{CheckKind, Questions};
+
+/// A probe over a run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ProbeStats {
+    /// Its latest value.
+    pub last: f64,
+    /// Its least.
+    pub min: f64,
+    /// Its greatest.
+    pub max: f64,
+    /// Its mean over time.
+    pub mean: f64,
+}
+
+/// Where a check stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Standing {
+    /// It has passed.
+    Passed,
+    /// It has failed.
+    Failed,
+    /// The run has not gone far enough to tell.
+    Open,
+}
+
+/// The outcome of a check.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// Where it stands.
+    pub standing: Standing,
+    /// The moment that decided it: when `always` first failed, `eventually` first held, or `finally` was judged.
+    pub time: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Tally {
+    stats: ProbeStats,
+    since: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Evidence {
+    /// The first time that the condition was false, and that it was true.
+    pub first: [Option<f64>; 2],
+    pub latest: Option<(f64, bool)>,
+}
+
+/// What the probes and checks have found up to some moment.
+#[derive(Clone, Debug)]
+pub struct Findings {
+    pub(crate) questions: Arc<Questions>,
+    tallies: Vec<Option<Tally>>,
+    pub(crate) evidence: Vec<Evidence>,
+    /// The latest moment seen; none before the first.
+    pub(crate) time: Option<f64>,
+    pub(crate) duration: f64,
+}
+
+impl Findings {
+    pub(crate) fn new(questions: Arc<Questions>, duration: f64) -> Self {
+        let (tallies, evidence) =
+            (vec![None; questions.probes.len()], vec![Evidence::default(); questions.checks.len()]);
+        Self { questions, tallies, evidence, time: None, duration }
+    }
+
+    /// The same, for changed questions. Those that keep their names keep what they have found.
+    pub(crate) fn carried_to(&self, questions: Arc<Questions>, duration: f64) -> Self {
+        let tallies = questions
+            .probes
+            .iter()
+            .map(|new| self.tallies[self.questions.probes.iter().position(|old| old.name == new.name)?]);
+        let evidence = questions.checks.iter().map(|new| {
+            let same = self
+                .questions
+                .checks
+                .iter()
+                .position(|old| old.name == new.name && old.kind == new.kind && old.during == new.during);
+            same.map_or(Evidence::default(), |place| self.evidence[place])
+        });
+        Self {
+            tallies: tallies.collect(),
+            evidence: evidence.collect(),
+            time: self.time,
+            duration,
+            questions: questions.clone(),
+        }
+    }
+
+    pub(crate) fn note_probes(&mut self, time: f64, values: &[f64]) {
+        let before = self.time.replace(time).unwrap_or(time);
+        for (tally, &value) in self.tallies.iter_mut().zip(values) {
+            let Tally { stats, since } = tally.get_or_insert(Tally {
+                stats: ProbeStats { last: value, min: value, max: value, mean: value },
+                since: time,
+            });
+            let share = if time > *since { (time - before) / (time - *since) } else { 0.0 };
+            let mean = stats.mean + ((stats.last + value) / 2.0 - stats.mean) * share;
+            *stats = ProbeStats { last: value, min: stats.min.min(value), max: stats.max.max(value), mean };
+        }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.tallies[..]) + size_of_val(&self.evidence[..])
+    }
+
+    /// The probes and checks that these are the findings of.
+    pub fn questions(&self) -> &Arc<Questions> {
+        &self.questions
+    }
+
+    /// The probe at this place among the questions, once it has been read.
+    pub fn probe(&self, place: usize) -> Option<ProbeStats> {
+        self.tallies.get(place)?.map(|tally| tally.stats)
+    }
+
+    /// The check at this place among the questions. A check whose time never came stays open.
+    pub fn check(&self, place: usize) -> Verdict {
+        let (check, Evidence { first: [first_false, first_true], latest }) =
+            (&self.questions.checks[place], self.evidence[place]);
+        let end = check.during.map_or(self.duration, |[_, to]| to.min(self.duration));
+        let latest = latest.filter(|_| self.time.is_some_and(|time| time >= end));
+        let (standing, time) = match (check.kind, latest) {
+            (CheckKind::Always, _) if first_false.is_some() => (Standing::Failed, first_false),
+            (CheckKind::Eventually, _) if first_true.is_some() => (Standing::Passed, first_true),
+            (_, None) => (Standing::Open, None),
+            (CheckKind::Always, Some(_)) => (Standing::Passed, None),
+            (CheckKind::Eventually, Some(_)) => (Standing::Failed, None),
+            (CheckKind::Finally, Some((time, holds))) => {
+                (if holds { Standing::Passed } else { Standing::Failed }, Some(time))
+            }
+        };
+        Verdict { standing, time }
+    }
+
+    /// Whether every check has passed.
+    pub fn all_passed(&self) -> bool {
+        (0..self.evidence.len()).all(|place| self.check(place).standing == Standing::Passed)
+    }
+}

@@ -1,0 +1,131 @@
+//! What a model asks of a run: its probes and its checks.
+
+use std::sync::Arc;
+
+use clickwork_document::{Diagnostic, Entry, Quantity};
+use clickwork_dynamics::Mechanism;
+use clickwork_geometry::{Region, Vec2};
+use clickwork_sketch::{Record, Value};
+
+/// A number to follow through a run.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Probe {
+    /// Its name.
+    pub name: Arc<str>,
+    /// What it measures, where that can be told.
+    pub quantity: Option<Quantity>,
+    pub(crate) value: Value,
+}
+
+/// When a check's condition must hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CheckKind {
+    /// At every moment.
+    Always,
+    /// At some moment.
+    Eventually,
+    /// At the last moment.
+    Finally,
+}
+
+impl CheckKind {
+    /// Its key in the model file.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Always => "always",
+            Self::Eventually => "eventually",
+            Self::Finally => "finally",
+        }
+    }
+}
+
+/// A condition that a good design meets.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Check {
+    /// Its name.
+    pub name: Arc<str>,
+    /// When it must hold.
+    pub kind: CheckKind,
+    /// The stretch of time that counts, if not all of it.
+    pub during: Option<[f64; 2]>,
+    pub(crate) condition: Value,
+}
+
+/// A model's probes and checks, in the order written.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Questions {
+    /// The probes.
+    pub probes: Vec<Probe>,
+    /// The checks.
+    pub checks: Vec<Check>,
+}
+
+impl Probe {
+    pub(crate) fn new(entry: &Entry, value: &Value, mechanism: &Mechanism) -> Self {
+        Self {
+            name: entry.name.as_str().into(),
+            quantity: crate::sensors::quantity(value, mechanism),
+            value: value.clone(),
+        }
+    }
+}
+
+impl Check {
+    pub(crate) fn new(entry: &Entry, record: &Record) -> Result<Self, Diagnostic> {
+        let kinds = [CheckKind::Always, CheckKind::Eventually, CheckKind::Finally];
+        let written: Vec<(CheckKind, &Value)> =
+            kinds.into_iter().filter_map(|kind| Some((kind, record.get(kind.word())?))).collect();
+        let [(kind, condition)] = written[..] else {
+            return Err(entry.fault("", "it needs exactly one of `always`, `eventually` and `finally`"));
+        };
+        let during = record.point("during").map(|ends| [ends.x, ends.y]);
+        Ok(Self { name: entry.name.as_str().into(), kind, during, condition: condition.clone() })
+    }
+
+    pub(crate) fn counts(&self, time: f64) -> bool {
+        self.during.is_none_or(|[from, to]| (from..=to).contains(&time))
+    }
+}
+
+impl Questions {
+    /// Each part and point that a probe or check follows with `track`.
+    pub fn tracked_points(&self) -> Vec<(Arc<str>, Vec2)> {
+        self.calls_of("track", |arguments| Some((item_name(&arguments[0])?, arguments[1].point()?)))
+    }
+
+    /// Each part and region that a probe or check watches with `covered`.
+    pub fn watched_regions(&self) -> Vec<(Arc<str>, Arc<Region>)> {
+        self.calls_of("covered", |arguments| Some((item_name(&arguments[1])?, arguments[0].region()?)))
+    }
+
+    fn calls_of<T: PartialEq>(&self, function: &str, pick: impl Fn(&[Value]) -> Option<T>) -> Vec<T> {
+        let mut found = Vec::new();
+        let mut unvisited: Vec<&Value> = self
+            .probes
+            .iter()
+            .map(|probe| &probe.value)
+            .chain(self.checks.iter().map(|check| &check.condition))
+            .rev()
+            .collect();
+        while let Some(value) = unvisited.pop() {
+            let Some((name, arguments)) = (if let Value::Live(live) = value { live.outermost() } else { None }) else {
+                continue;
+            };
+            if let Some(picked) =
+                (name == function).then(|| pick(arguments)).flatten().filter(|picked| !found.contains(picked))
+            {
+                found.push(picked);
+            }
+            unvisited.extend(arguments);
+        }
+        found
+    }
+}
+
+fn item_name(value: &Value) -> Option<Arc<str>> {
+    if let Value::Item(_, name) = value { Some(name.clone()) } else { None }
+}

@@ -1,0 +1,114 @@
+//! Every step of a playtest, kept for replay within a bound on memory.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use clickwork_dynamics::{Event, Frame, Halt, Simulation, State, Stride};
+
+use crate::{Findings, Run};
+
+/// The steps taken so far. Once they fill its budget, the oldest are forgotten.
+#[derive(Debug)]
+pub struct Recording {
+    takes: VecDeque<Take>,
+    bytes: usize,
+    budget: usize,
+}
+
+/// One step, and what it takes to make it again.
+#[derive(Debug)]
+struct Take {
+    before: State,
+    findings: Findings,
+    stride: Stride,
+    /// For each sample, its time and then each probe.
+    samples: Box<[f64]>,
+    bytes: usize,
+}
+
+impl Take {
+    fn samples(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.samples.chunks_exact(1 + self.findings.questions.probes.len())
+    }
+}
+
+impl Recording {
+    pub(crate) fn new(budget: usize) -> Self {
+        Self { takes: VecDeque::new(), bytes: 0, budget }
+    }
+
+    pub(crate) fn budget(&self) -> usize {
+        self.budget
+    }
+
+    /// Makes the run take one step, and keeps it.
+    pub(crate) fn step(&mut self, run: &mut Run, until: f64) -> Result<(), Halt> {
+        let (before, findings, mut samples) = (run.simulation.state().clone(), run.findings.clone(), Vec::new());
+        let stride =
+            run.step(until, |sample| samples.extend(std::iter::once(&sample.time).chain(sample.values)))?.clone();
+        // Each move of a slider leaves a mechanism behind, which its steps keep alive.
+        let is_same = self.takes.back().is_some_and(|last| Arc::ptr_eq(last.stride.mechanism(), stride.mechanism()));
+        let mechanism = if is_same { 0 } else { stride.mechanism().bytes() };
+        let bytes = size_of::<Take>()
+            + before.bytes()
+            + findings.bytes()
+            + stride.bytes()
+            + size_of_val(&samples[..])
+            + mechanism;
+        self.bytes += bytes;
+        self.takes.push_back(Take { before, findings, stride, samples: samples.into(), bytes });
+        while self.bytes > self.budget && self.takes.len() > 1 {
+            self.bytes -= self.takes.pop_front().map_or(0, |oldest| oldest.bytes);
+        }
+        Ok(())
+    }
+
+    /// Forgets everything from the step that holds `time` onwards, and gives the run as it was before that step.
+    pub(crate) fn cut(&mut self, time: f64) -> Option<Run> {
+        let mut later = self.takes.split_off(self.place_of(time));
+        self.bytes -= later.iter().map(|take| take.bytes).sum::<usize>();
+        later.pop_front().map(|take| Run::resume(Simulation::resume(take.before), take.findings))
+    }
+
+    /// The first step that ends at or after `time`.
+    fn place_of(&self, time: f64) -> usize {
+        self.takes.partition_point(|take| take.stride.end() < time)
+    }
+
+    fn between(&self, [from, to]: [f64; 2]) -> impl Iterator<Item = &Take> {
+        self.takes.range(self.place_of(from)..).take_while(move |take| take.stride.start() <= to)
+    }
+
+    /// The first and last time that it holds, if it holds anything.
+    pub fn span(&self) -> Option<[f64; 2]> {
+        Some([self.takes.front()?.stride.start(), self.takes.back()?.stride.end()])
+    }
+
+    /// About how many bytes it takes.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// The step that holds `time`.
+    pub fn stride(&self, time: f64) -> Option<&Stride> {
+        self.takes.get(self.place_of(time)).map(|take| &take.stride)
+    }
+
+    /// The mechanism at `time`.
+    pub fn frame(&self, time: f64) -> Option<Frame> {
+        self.stride(time).map(|stride| stride.frame(time))
+    }
+
+    /// The touches and releases in the steps between two times, in order.
+    pub fn events(&self, span: [f64; 2]) -> impl Iterator<Item = &Event> {
+        self.between(span).flat_map(|take| take.stride.events())
+    }
+
+    /// The time and value of every sample of a probe in the steps between two times.
+    pub fn series(&self, probe: &str, span: [f64; 2]) -> impl Iterator<Item = [f64; 2]> {
+        self.between(span).flat_map(move |take| {
+            let column = take.findings.questions.probes.iter().position(|known| *known.name == *probe);
+            column.into_iter().flat_map(|column| take.samples().map(move |sample| [sample[0], sample[1 + column]]))
+        })
+    }
+}

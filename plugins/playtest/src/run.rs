@@ -1,0 +1,148 @@
+//! A simulation with its probes and checks.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use clickwork_dynamics::{Frame, Halt, Mechanism, Simulation, Stride};
+use clickwork_sketch::{Moment, Value};
+
+use crate::sensors::Reader;
+use crate::{Findings, Questions};
+
+/// The probes at one moment.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Sample<'a> {
+    /// The time, in seconds.
+    pub time: f64,
+    /// Whether it is one of the evenly spaced rows, or the last moment. The others lie where the steps do.
+    pub is_row: bool,
+    /// Each probe's value, in the order of the questions.
+    pub values: &'a [f64],
+}
+
+/// A mechanism in motion, with its probes and checks watching.
+#[derive(Debug)]
+pub struct Run {
+    pub(crate) simulation: Simulation,
+    pub(crate) findings: Findings,
+    frame: Frame,
+    values: Vec<f64>,
+    steps: u64,
+    stepping: Duration,
+}
+
+impl Run {
+    /// The mechanism at time zero.
+    pub fn new(mechanism: Arc<Mechanism>, questions: Arc<Questions>) -> Self {
+        let findings = Findings::new(questions, mechanism.settings.duration);
+        Self::resume(Simulation::new(mechanism), findings)
+    }
+
+    pub(crate) fn resume(simulation: Simulation, findings: Findings) -> Self {
+        Self {
+            frame: simulation.stride().frame(0.0),
+            simulation,
+            findings,
+            values: Vec::new(),
+            steps: 0,
+            stepping: Duration::ZERO,
+        }
+    }
+
+    /// The time that it has reached, in seconds.
+    pub fn time(&self) -> f64 {
+        self.simulation.state().time()
+    }
+
+    /// The mechanism.
+    pub fn mechanism(&self) -> &Arc<Mechanism> {
+        self.simulation.state().mechanism()
+    }
+
+    /// What the probes and checks have found so far.
+    pub fn findings(&self) -> &Findings {
+        &self.findings
+    }
+
+    /// How many steps have been accepted.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The time spent on stepping, without that spent on probes and checks.
+    pub fn stepping_time(&self) -> Duration {
+        self.stepping
+    }
+
+    /// Runs to the end of the model's duration.
+    pub fn finish(&mut self) -> Result<&Findings, Halt> {
+        while self.time() < self.findings.duration {
+            self.step(self.findings.duration, |_| {})?;
+        }
+        Ok(&self.findings)
+    }
+
+    /// Takes one step, not past `until`, and gives `observe` the probes at each row and each stage within it.
+    pub fn step(&mut self, until: f64, mut observe: impl FnMut(Sample)) -> Result<&Stride, Halt> {
+        let began = Instant::now();
+        let stepped = self.simulation.step(until).map(Stride::stages);
+        self.stepping += began.elapsed();
+        let stages = stepped?;
+        self.steps += 1;
+        let (sample, duration) = (self.mechanism().settings.sample, self.findings.duration);
+        let questions = self.findings.questions.clone();
+        let edges = || questions.checks.iter().filter_map(|check| check.during).flatten();
+        let mut seen = self.findings.time.unwrap_or(-sample);
+        while seen < stages[2] {
+            let number = (seen / sample).round();
+            let row = if number * sample > seen { number * sample } else { (number + 1.0) * sample };
+            // A row that only rounding sets apart from the last moment is that moment.
+            let row = if seen < duration && row > duration - 1e-6 * sample { duration } else { row };
+            seen = stages.into_iter().chain(edges()).filter(|time| *time > seen && *time >= 0.0).fold(row, f64::min);
+            self.look(seen)?;
+            observe(Sample { time: seen, is_row: seen == row, values: &self.values });
+        }
+        Ok(self.simulation.stride())
+    }
+
+    /// Reads every probe and check at a time within the last step.
+    fn look(&mut self, time: f64) -> Result<(), Halt> {
+        let (stride, findings) = (self.simulation.stride(), &mut self.findings);
+        let (questions, before) = (findings.questions.clone(), findings.time);
+        self.values.clear();
+        if !questions.probes.is_empty() || !questions.checks.is_empty() {
+            stride.show(time, &mut self.frame);
+        }
+        let reader = Reader(&self.frame);
+        let mut moment = Moment::at(time).with(&reader);
+        let mut read =
+            |name: &str, value: &Value| moment.value(value).map_err(|cause| Halt::undefined(time, name, cause));
+        for probe in &questions.probes {
+            self.values.push(read(&probe.name, &probe.value)?.number().unwrap_or_default());
+        }
+        for (check, evidence) in
+            questions.checks.iter().zip(&mut findings.evidence).filter(|(check, _)| check.counts(time))
+        {
+            let holds = read(&check.name, &check.condition)? == Value::Truth(true);
+            let earlier = before.filter(|before| evidence.latest.is_some() && *before >= stride.start());
+            evidence.first[usize::from(holds)].get_or_insert_with(|| {
+                earlier.map_or(time, |earlier| onset(stride, &check.condition, holds, [earlier, time]))
+            });
+            evidence.latest = Some((time, holds));
+        }
+        findings.note_probes(time, &self.values);
+        Ok(())
+    }
+}
+
+/// The moment between two times at which a condition came to be `truth`.
+fn onset(stride: &Stride, condition: &Value, truth: bool, [mut before, mut after]: [f64; 2]) -> f64 {
+    for _ in 0..24 {
+        let middle = (before + after) / 2.0;
+        let has_come =
+            Moment::at(middle).with(&Reader(&stride.frame(middle))).value(condition) == Ok(Value::Truth(truth));
+        if has_come { after = middle } else { before = middle }
+    }
+    after
+}

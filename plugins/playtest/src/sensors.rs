@@ -1,0 +1,116 @@
+//! The functions that read a running mechanism.
+
+use clickwork_document::Quantity;
+use clickwork_dynamics::{Frame, Mechanism};
+use clickwork_geometry::{Boolean, Region};
+use clickwork_sketch::{Arguments, Failure, Function, Outcome, Sensors, Value};
+
+/// Each function's signature, help line and reading.
+const SENSORS: &[(&str, &str, fn(&Reader, Arguments) -> Outcome)] = &[
+    ("track(part, p: point) -> point", "Where the point drawn at p is now", |r, a| {
+        Ok(r.0.track(r.place(a, 0)?, a.point(1)).into())
+    }),
+    ("velocity(part, p: point) -> point", "The velocity of that point", |r, a| {
+        Ok(r.0.velocity(r.place(a, 0)?, a.point(1)).into())
+    }),
+    ("angle(part) -> number", "How far the part has turned since the start, not wrapped", |r, a| {
+        Ok(r.0.angle(r.place(a, 0)?).into())
+    }),
+    ("spin(part) -> number", "How fast it is turning", |r, a| Ok(r.0.spin(r.place(a, 0)?).into())),
+    ("travel(joint) -> number", "How far b has moved against a since the start", |r, a| {
+        let none = || {
+            Failure::input(format!(
+                "the joint `{}` has no travel; only revolute, prismatic and slot joints do",
+                a.name(0)
+            ))
+        };
+        Ok(r.0.travel(r.place(a, 0)?).ok_or_else(none)?.into())
+    }),
+    ("reaction(joint) -> point", "The joint's force on b", |r, a| Ok(r.0.reaction(r.place(a, 0)?).into())),
+    ("effort(drive) -> number", "The drive's force or torque on b", |r, a| Ok(r.0.effort(r.place(a, 0)?).into())),
+    ("contact_force(a: part, b: part) -> point", "The force that a puts on b, in b's plane", |r, a| {
+        Ok(r.0.contact_force(r.place(a, 0)?, r.place(a, 1)?).into())
+    }),
+    ("penetration(a: part, b: part) -> number", "The greatest depth of their overlap", |r, a| {
+        Ok(r.0.penetration(r.place(a, 0)?, r.place(a, 1)?).into())
+    }),
+    ("gap(a: part, b: part) -> number", "The least distance between them; 0 in touch", |r, a| {
+        let none = || Failure::input("a part with no shape has no gap to another");
+        Ok(r.0.gap(r.place(a, 0)?, r.place(a, 1)?).ok_or_else(none)?.into())
+    }),
+    (
+        "covered(region, part) -> number",
+        "The share of a fixed region of the part's plane that the part hides",
+        |r, a| Ok(covered(r.0, &a.region(0), r.place(a, 1)?)?.into()),
+    ),
+    ("energy() -> number", "Kinetic, gravitational and elastic energy together", |r, _| Ok(r.0.energy().into())),
+];
+
+pub(crate) fn functions() -> impl Iterator<Item = Function> {
+    SENSORS.iter().zip(0..).map(|((signature, help, _), number)| Function::sensor(signature, help, number))
+}
+
+/// A frame, as expressions see it.
+pub(crate) struct Reader<'a>(pub &'a Frame);
+
+impl Reader<'_> {
+    fn place(&self, arguments: Arguments, index: usize) -> Result<usize, Failure> {
+        let name = arguments.name(index);
+        self.0.mechanism().find(name).ok_or_else(|| Failure::input(format!("`{name}` is not in the running mechanism")))
+    }
+}
+
+impl Sensors for Reader<'_> {
+    fn read(&self, number: usize, arguments: Arguments) -> Outcome {
+        SENSORS
+            .get(number)
+            .map_or(Err(Failure::input("this function has no reading")), |(.., read)| read(self, arguments))
+    }
+}
+
+fn covered(frame: &Frame, region: &Region, body: usize) -> Result<f64, Failure> {
+    let whole = region.section().area;
+    if whole <= 0.0 {
+        return Err(Failure::input("the region to be covered has no area"));
+    }
+    // What each piece hides is taken away, so that layers over each other count once.
+    let (mut showing, mut hidden) = (region.moved(&frame.motion(body).inverse()), 0.0);
+    let bounds = showing.bounds();
+    let mut pieces = frame.mechanism().bodies[body]
+        .pieces
+        .iter()
+        .filter(|piece| piece.region.bounds().distance(&bounds) == 0.0)
+        .peekable();
+    while let Some(piece) = pieces.next() {
+        hidden += showing.shared_area(&piece.region);
+        if pieces.peek().is_some() {
+            showing = showing.combine(Boolean::Difference, &piece.region).unwrap_or(showing);
+        }
+    }
+    // All of it must read as exactly 1, whatever the rounding.
+    Ok(if hidden > whole * (1.0 - 1e-12) { 1.0 } else { hidden / whole })
+}
+
+/// What a live value measures, where its form makes that plain.
+pub(crate) fn quantity(value: &Value, mechanism: &Mechanism) -> Option<Quantity> {
+    let Value::Live(live) = value else { return None };
+    let Some((function, arguments)) = live.outermost() else { return Some(Quantity::Time) };
+    let place = || mechanism.find(Arguments(arguments).name(0));
+    let by_joint =
+        |joint: usize, turning, sliding| Some(if mechanism.joints[joint].turns() { turning } else { sliding });
+    match function {
+        "track" | "gap" | "penetration" | "distance" => Some(Quantity::Length),
+        "velocity" => Some(Quantity::Speed),
+        "angle" | "atan2" | "asin" | "acos" | "atan" => Some(Quantity::Angle),
+        "spin" => Some(Quantity::Spin),
+        "reaction" | "contact_force" => Some(Quantity::Force),
+        "energy" => Some(Quantity::Torque),
+        "stress" => Some(Quantity::Stress),
+        "travel" => by_joint(place()?, Quantity::Angle, Quantity::Length),
+        "effort" => by_joint(mechanism.drives[place()?].joint, Quantity::Torque, Quantity::Force),
+        "x" | "y" | "norm" | "abs" | "min" | "max" | "+" | "-" => {
+            arguments.iter().find_map(|argument| quantity(argument, mechanism))
+        }
+        _ => None,
+    }
+}

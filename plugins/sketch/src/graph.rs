@@ -1,0 +1,183 @@
+//! Which entries rest on which, and an order in which each comes after its supports.
+
+use std::collections::VecDeque;
+
+use bevy_ecs::entity::EntityHashMap;
+use bevy_ecs::prelude::*;
+use clickwork_document::{Definition, Diagnostic, Entry, Expression, Fields, Index, Reference, Table, Term, Written};
+use petgraph::graph::{DiGraph, NodeIndex};
+use smallvec::SmallVec;
+
+use crate::Functions;
+use crate::evaluate::word_among;
+
+/// The entries that this one names.
+#[derive(Component, Clone, Debug, Default, PartialEq)]
+pub struct Supports(pub(crate) SmallVec<[Entity; 4]>);
+
+impl Supports {
+    /// The entities, each once.
+    pub fn entities(&self) -> &[Entity] {
+        &self.0
+    }
+
+    /// Resolves every name and function in an entry.
+    pub(crate) fn of(entry: &Entry, index: &Index, functions: &Functions) -> Result<Self, Diagnostic> {
+        let mut finder = Finder { index, functions, found: SmallVec::new() };
+        finder.fields(&entry.fields, free_start(entry)).map_err(|fault| fault.within(entry))?;
+        finder.found.sort_unstable();
+        finder.found.dedup();
+        Ok(Self(finder.found))
+    }
+}
+
+/// The starting value, if the entry is `free(start)`.
+pub(crate) fn free_start(entry: &Entry) -> Option<&Expression> {
+    match entry.fields.expression("value").filter(|_| entry.table == Table::Sketch)?.call_of("free")? {
+        [start] => Some(start),
+        _ => None,
+    }
+}
+
+struct Finder<'a> {
+    index: &'a Index,
+    functions: &'a Functions,
+    found: SmallVec<[Entity; 4]>,
+}
+
+impl Finder<'_> {
+    fn fields(&mut self, fields: &Fields, free_start: Option<&Expression>) -> Result<(), Diagnostic> {
+        fields.0.iter().try_for_each(|field| match &field.written {
+            Written::Expression(expression) => self.expression(free_start.unwrap_or(expression)),
+            Written::References(references) => references.iter().try_for_each(|reference| self.reference(reference)),
+            Written::Rows(rows) => rows.iter().try_for_each(|row| self.fields(row, None)),
+            _ => Ok(()),
+        })
+    }
+
+    fn reference(&mut self, Reference { table, name, span }: &Reference) -> Result<(), Diagnostic> {
+        let message = match self.index.find(*table, name) {
+            Some((found, entity)) if found == *table => {
+                self.found.push(entity);
+                return Ok(());
+            }
+            Some((found, _)) => format!("`{name}` is a {}, not a {}", found.noun(), table.noun()),
+            None => format!("there is no {} called `{name}`", table.noun()),
+        };
+        let choices = self.index.names(*table).filter(|(_, own)| own == table).map(|(name, _)| name);
+        Err(Diagnostic::new(*span, message).suggest(name, choices))
+    }
+
+    fn expression(&mut self, expression: &Expression) -> Result<(), Diagnostic> {
+        let fault = |message: String| Diagnostic::new(expression.span, message);
+        match &expression.term {
+            Term::Number(..) => {}
+            Term::Name(name) if name == "t" || name == "pi" => {}
+            Term::Name(name) => match self.index.find(Table::Sketch, name) {
+                Some((_, entity)) => self.found.push(entity),
+                None if !self.functions.forms(name).is_empty() => {
+                    let signature = self.functions.forms(name)[0].signature();
+                    return Err(
+                        fault(format!("`{name}` is a function, not an entry")).help(format!("write {signature}"))
+                    );
+                }
+                None => {
+                    let choices = self.index.names(Table::Sketch).map(|(name, _)| name);
+                    return Err(fault(format!("nothing is called `{name}`")).suggest(name, choices.chain(["pi"])));
+                }
+            },
+            Term::Call(name, _) if name == "free" => {
+                return Err(fault("`free` takes one value, and must be the whole of a sketch entry".into())
+                    .help("write `w = \"free(30)\"` under [sketch], and use `w` here"));
+            }
+            Term::Call(name, _) if self.functions.forms(name).is_empty() => {
+                let choices = self.functions.iter().map(crate::Function::name);
+                return Err(fault(format!("there is no function `{name}`")).suggest(name, choices));
+            }
+            Term::Call(name, arguments) => {
+                for (index, argument) in arguments.iter().enumerate() {
+                    let words: Vec<&str> =
+                        self.functions.words_at(name, index, arguments.len()).flatten().copied().collect();
+                    if words.is_empty() {
+                        self.expression(argument)?;
+                    } else if word_among(argument, &words).is_none() {
+                        let written = if let Term::Name(word) = &argument.term { word.as_str() } else { "" };
+                        return Err(Diagnostic::new(argument.span, format!("`{name}` needs a word here"))
+                            .suggest(written, words));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The order of evaluation.
+#[derive(Resource, Debug, Default)]
+pub(crate) struct Order {
+    /// Every entry, supports first.
+    pub entities: Vec<Entity>,
+    /// Each entry's place in `entities`.
+    pub place: EntityHashMap<usize>,
+    /// For each place, the places that rest directly on it.
+    pub dependants: Vec<Vec<usize>>,
+    /// The entries that lie on a cycle. One of each cycle has the fault that shows it.
+    pub cyclic: EntityHashMap<Option<Diagnostic>>,
+}
+
+impl Order {
+    pub fn new<'a>(index: &Index, read: impl Fn(Entity) -> (&'a Definition, &'a [Entity])) -> Self {
+        let mut graph = DiGraph::<Entity, ()>::new();
+        let nodes: EntityHashMap<NodeIndex> = index.all().map(|entity| (entity, graph.add_node(entity))).collect();
+        for entity in index.all() {
+            for support in read(entity).1 {
+                graph.add_edge(nodes[&entity], nodes[support], ());
+            }
+        }
+        let mut order = Self::default();
+        // Kosaraju's method does not recurse, and gives the components with supports first.
+        for component in petgraph::algo::kosaraju_scc(&graph) {
+            order.entities.extend(component.iter().map(|&node| graph[node]));
+            let first = component.iter().copied().min().unwrap_or_default();
+            if component.len() > 1 || graph.contains_edge(first, first) {
+                order.cyclic.extend(component.iter().map(|&node| (graph[node], None)));
+                let names: Vec<&str> =
+                    shortest_cycle(&graph, first).map(|node| read(graph[node]).0.name.as_str()).collect();
+                let fault = read(graph[first]).0.fault("", format!("it depends on itself: {}", names.join(" → ")));
+                let help =
+                    "make one of them a `free(…)` value, and close the loop with an equation under [constraints]";
+                order.cyclic.insert(graph[first], Some(fault.help(help)));
+            }
+        }
+        order.place = order.entities.iter().copied().zip(0..).collect();
+        order.dependants = vec![Vec::new(); order.entities.len()];
+        for (place, &entity) in order.entities.iter().enumerate() {
+            for support in read(entity).1 {
+                order.dependants[order.place[support]].push(place);
+            }
+        }
+        order
+    }
+}
+
+/// The nodes of the shortest way from `start` back to itself, with `start` at both ends.
+fn shortest_cycle(graph: &DiGraph<Entity, ()>, start: NodeIndex) -> impl Iterator<Item = NodeIndex> {
+    let mut came_from = std::collections::HashMap::new();
+    let mut queue = VecDeque::from([start]);
+    while let Some(node) = queue.pop_front().filter(|_| !came_from.contains_key(&start)) {
+        for next in graph.neighbors(node) {
+            came_from.entry(next).or_insert_with(|| {
+                queue.push_back(next);
+                node
+            });
+        }
+    }
+    let mut path = vec![start];
+    while let Some(&previous) = path.last().and_then(|node| came_from.get(node)) {
+        path.push(previous);
+        if previous == start {
+            break;
+        }
+    }
+    path.into_iter().rev()
+}

@@ -1,0 +1,96 @@
+//! Functions that give numbers.
+
+use clickwork_geometry::{Vec2, cross, heading, turn_between};
+
+use super::operators::nonzero;
+use super::{along_line, give};
+use crate::{Arguments, Failure, Function, Outcome};
+
+pub(super) fn table() -> Vec<Function> {
+    let f = Function::new;
+    let choose: fn(Arguments) -> Outcome = |a| Ok(a.0[if a.flag(0) { 1 } else { 2 }].clone());
+    vec![
+        f("sqrt(x: number) -> number", "The square root", |a| give(a.number(0).sqrt())),
+        f("abs(x: number) -> number", "The size, without its sign", |a| give(a.number(0).abs()))
+            .piecewise(|a| usize::from(a.number(0) < 0.0)),
+        f("min(a: number, b: number, …) -> number", "The least", |a| give(a.number(extreme(a, -1.0))))
+            .piecewise(|a| extreme(a, -1.0)),
+        f("max(a: number, b: number, …) -> number", "The greatest", |a| give(a.number(extreme(a, 1.0))))
+            .piecewise(|a| extreme(a, 1.0)),
+        f(
+            "mod(x: number, period: number) -> number",
+            "The remainder, from 0 up to `period`. `mod(t, 2)` repeats a motion",
+            |a| give(a.number(0).rem_euclid(nonzero(a.number(1))?)),
+        )
+        .piecewise(|a| a.number(0).div_euclid(a.number(1)) as i64 as usize),
+        f("sin(angle: number) -> number", "The sine", |a| give(a.angle(0).sin())),
+        f("cos(angle: number) -> number", "The cosine", |a| give(a.angle(0).cos())),
+        f("tan(angle: number) -> number", "The tangent", |a| give(a.angle(0).tan())),
+        f("asin(x: number) -> number", "The angle with this sine", |a| give(a.number(0).asin().to_degrees())),
+        f("acos(x: number) -> number", "The angle with this cosine", |a| give(a.number(0).acos().to_degrees())),
+        f("atan(x: number) -> number", "The angle with this tangent", |a| give(a.number(0).atan().to_degrees())),
+        f("atan2(y: number, x: number) -> number", "The direction of [x, y]", |a| {
+            degrees(a.number(0).atan2(a.number(1)))
+        }),
+        f("if(condition, yes: number, no: number) -> number", "One of two numbers; the other is not evaluated", choose),
+        f("if(condition, yes: point, no: point) -> point", "One of two points", choose),
+        f("if(condition, yes: condition, no: condition) -> condition", "One of two conditions", choose),
+        f(
+            "ramp(t: number, t0: number, v0: number, …) -> number",
+            "Straight lines through (t0, v0), (t1, v1) and so on, level beyond the ends",
+            ramp,
+        )
+        .piecewise(knots_passed),
+        f("x(p: point) -> number", "The first coordinate", |a| give(a.point(0).x)),
+        f("y(p: point) -> number", "The second coordinate", |a| give(a.point(0).y)),
+        f("norm(v: point) -> number", "The length of a vector", |a| give(a.point(0).norm())),
+        f("distance(p: point, q: point) -> number", "The distance between points", |a| {
+            give((a.point(1) - a.point(0)).norm())
+        }),
+        f("distance(p: point, line) -> number", "The distance from the endless line", |a| {
+            give(cross(along_line(&a.edge(1))?, a.point(0) - a.edge(1).start).abs())
+        }),
+        f("angle(p: point, q: point) -> number", "The direction of q from p, in (−180, 180]", |a| {
+            degrees(heading(a.point(1) - a.point(0)))
+        }),
+        f("angle(line) -> number", "The direction of a line", |a| degrees(heading(along_line(&a.edge(0))?))),
+        f("angle(line, line) -> number", "The turn from the first line to the second", |a| {
+            let [first, second]: [Vec2; 2] = [along_line(&a.edge(0))?, along_line(&a.edge(1))?];
+            degrees(turn_between(first, second))
+        }),
+        f("length(curve) -> number", "The length along a curve", |a| give(a.edge(0).length())),
+        f("radius(circle|arc) -> number", "The radius", |a| give(a.circle(0).radius)),
+    ]
+}
+
+/// An angle from `atan2` in degrees, with a half turn always positive.
+fn degrees(angle: f64) -> Outcome {
+    give(if angle <= -std::f64::consts::PI { 180.0 } else { angle.to_degrees() })
+}
+
+/// Which argument is greatest when multiplied by `sign`.
+fn extreme(a: Arguments, sign: f64) -> usize {
+    (1..a.0.len()).fold(0, |best, index| if sign * a.number(index) > sign * a.number(best) { index } else { best })
+}
+
+fn knots_passed(a: Arguments) -> usize {
+    (1..a.0.len()).step_by(2).take_while(|&index| a.number(index) <= a.number(0)).count()
+}
+
+fn ramp(a: Arguments) -> Outcome {
+    if a.0.len().is_multiple_of(2) {
+        return Err(Failure::input("`ramp` takes its knots in pairs: ramp(t, t0, v0, t1, v1, …)"));
+    }
+    let (knots, knot) = (a.0.len() / 2, |number: usize| (a.number(2 * number + 1), a.number(2 * number + 2)));
+    if (1..knots).any(|number| knot(number).0 < knot(number - 1).0) {
+        return Err(Failure::input("the times in a `ramp` must not go backwards"));
+    }
+    give(match knots_passed(a) {
+        0 => knot(0).1,
+        passed if passed == knots => knot(knots - 1).1,
+        passed => {
+            let ((t0, v0), (t1, v1)) = (knot(passed - 1), knot(passed));
+            v0 + (v1 - v0) * (a.number(0) - t0) / (t1 - t0)
+        }
+    })
+}

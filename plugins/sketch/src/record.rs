@@ -1,0 +1,124 @@
+//! The evaluated keys of an entry, each checked against the form that the schema gives it.
+
+use std::sync::Arc;
+
+use clickwork_document::{Diagnostic, Expression, Fields, Form, Key, Written};
+use clickwork_geometry::{Region, Vec2};
+use nalgebra::Vector3;
+
+use crate::evaluate::{Evaluator, Unavailable};
+use crate::{Kind, Value};
+
+/// The values of an entry's keys. A key that was not written has none.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Record {
+    values: Vec<(&'static str, Value)>,
+    lists: Vec<(&'static str, Vec<Record>)>,
+}
+
+impl Record {
+    /// The value of a key.
+    pub fn get(&self, key: &str) -> Option<&Value> {
+        self.values.iter().find(|(name, _)| *name == key).map(|(_, value)| value)
+    }
+
+    /// A key that holds a number.
+    pub fn number(&self, key: &str) -> Option<f64> {
+        self.get(key)?.number()
+    }
+
+    /// A key that holds a point or an interval.
+    pub fn point(&self, key: &str) -> Option<Vec2> {
+        self.get(key)?.point()
+    }
+
+    /// A key that holds `[x, y]` or `[x, y, z]`.
+    pub fn space(&self, key: &str) -> Option<Vector3<f64>> {
+        let coordinates = self.get(key)?.coordinates();
+        Some(Vector3::from_fn(|axis, _| coordinates.get(axis).copied().unwrap_or(0.0)))
+    }
+
+    /// A key that holds a region.
+    pub fn region(&self, key: &str) -> Option<Arc<Region>> {
+        self.get(key)?.region()
+    }
+
+    /// The rows of a key that holds a list of tables.
+    pub fn rows(&self, key: &str) -> &[Record] {
+        self.lists.iter().find(|(name, _)| *name == key).map_or(&[], |(_, rows)| rows)
+    }
+
+    pub(crate) fn of_value(value: Value) -> Self {
+        Self { values: vec![("value", value)], lists: Vec::new() }
+    }
+
+    pub(crate) fn evaluate(fields: &Fields, evaluator: &Evaluator) -> Result<Self, Unavailable> {
+        let mut record = Self::default();
+        for field in &fields.0 {
+            match &field.written {
+                Written::Expression(expression) if field.key.form == Form::Equation => {
+                    record.values.push((field.key.name, residual(expression, evaluator)?));
+                }
+                Written::Expression(expression) => {
+                    let value = evaluator.value(expression)?;
+                    check(field.key, &value).map_err(|message| Diagnostic::new(field.span, message))?;
+                    record.values.push((field.key.name, value));
+                }
+                Written::Rows(rows) => {
+                    let rows = rows.iter().map(|row| Self::evaluate(row, evaluator)).collect::<Result<_, _>>()?;
+                    record.lists.push((field.key.name, rows));
+                }
+                _ => {}
+            }
+        }
+        Ok(record)
+    }
+}
+
+/// The left side of an equation less its right side.
+fn residual(equation: &Expression, evaluator: &Evaluator) -> Result<Value, Unavailable> {
+    let Some([left, right]) = equation.call_of("=") else {
+        let fault = Diagnostic::new(equation.span, "a constraint must be an equation");
+        return Err(fault.help("write it like \"distance(A, B) = 50\"").into());
+    };
+    match (evaluator.value(left)?, evaluator.value(right)?) {
+        (Value::Number(left), Value::Number(right)) => Ok(Value::Number(left - right)),
+        (Value::Point(left), Value::Point(right)) => Ok(Value::Point(left - right)),
+        _ => {
+            Err(Diagnostic::new(equation.span, "both sides must be numbers, or both points, and constant in time")
+                .into())
+        }
+    }
+}
+
+fn check(key: &Key, value: &Value) -> Result<(), String> {
+    let wanted = match key.form {
+        Form::Anything => return Ok(()),
+        Form::Condition => Kind::Truth,
+        Form::Space if value.kind() == Kind::Space => Kind::Space,
+        Form::Point | Form::SignalVector | Form::Interval | Form::Space => Kind::Point,
+        Form::Region => Kind::Region,
+        _ => Kind::Number,
+    };
+    let must = match (key.form, value) {
+        (Form::Interval, _) if value.kind() != wanted => "be two numbers: [low, high]".into(),
+        _ if !wanted.admits(value.kind()) => {
+            format!("be {}, but this is {}", wanted.described(), value.kind().described())
+        }
+        (Form::Reading | Form::Condition, _) => return Ok(()),
+        (_, Value::Live(live)) if live.reads_mechanism() => "not read the mechanism; only probes and checks can".into(),
+        (Form::Signal | Form::SignalVector, _) => return Ok(()),
+        (_, Value::Live(_)) => "be constant, but this uses the time `t`".into(),
+        (Form::Positive, Value::Number(number)) if *number <= 0.0 => format!("be positive, but is {number}"),
+        (Form::NotNegative, Value::Number(number)) if *number < 0.0 => format!("be zero or more, but is {number}"),
+        (Form::Fraction, Value::Number(number)) if !(0.0..=1.0).contains(number) => {
+            format!("be from 0 to 1, but is {number}")
+        }
+        (Form::Interval, Value::Point(ends)) if ends.x > ends.y => "have its low end first".into(),
+        (Form::Region, Value::Region(region)) if region.is_empty() => {
+            "have some area, but nothing is left of it".into()
+        }
+        _ => return Ok(()),
+    };
+    Err(format!("`{}` must {must}", key.name))
+}

@@ -1,0 +1,1 @@
+//! Clickwork's plane view.

@@ -1,0 +1,1 @@
+//! Clickwork's 3D replay.

@@ -1,0 +1,90 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use clickwork::Edit;
+
+const EXITS: &str = "Exit codes:
+  0  done, and every check passed
+  1  the design is at fault: a check failed, or the sketch has no solution
+  2  the input is at fault
+  3  the motion cannot go on (a jam)";
+
+/// Playtest mechanisms before anyone makes them. With no command, opens MODEL in the window.
+#[derive(Parser)]
+#[command(name = "clickwork", version, after_help = EXITS)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// A model file, or the name of a built-in model [default: shutter]
+    pub model: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// Give a param another value: a number or an expression. May be repeated
+    #[arg(long, global = true, value_name = "NAME=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
+    /// Print one JSON object on standard output, and nothing else there
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+impl Common {
+    pub fn edits(&self) -> impl Iterator<Item = Edit> {
+        self.set.iter().map(|(name, value)| Edit::param(name, value))
+    }
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Simulate a model with no window, and report its probes, checks and events
+    Run(RunOptions),
+    /// Evaluate a model's params, sketch and constraints without moving it
+    Solve {
+        /// A model file, or the name of a built-in model
+        model: PathBuf,
+    },
+    /// List the built-in models, or print the text of one to start your own from
+    Examples {
+        /// The model to print
+        name: Option<PathBuf>,
+    },
+}
+
+#[derive(Args, Default)]
+pub struct RunOptions {
+    /// A model file, or the name of a built-in model
+    pub model: PathBuf,
+    /// Seconds to simulate, in place of the model's
+    #[arg(long, value_name = "SECONDS", value_parser = positive, allow_negative_numbers = true)]
+    pub duration: Option<f64>,
+    /// The error allowed in a step, as a share of each part's size [default: the model's, or 1e-5]
+    #[arg(long, value_parser = accuracy, allow_negative_numbers = true)]
+    pub accuracy: Option<f64>,
+    /// Write the time and every probe to this file, one row for each sample
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+}
+
+fn assignment(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
+    Ok((name.trim().into(), value.into()))
+}
+
+fn positive(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite() && *number > 0.0)
+        .ok_or_else(|| "it must be a positive number".into())
+}
+
+fn accuracy(text: &str) -> Result<f64, String> {
+    positive(text)
+        .ok()
+        .filter(|accuracy| (1e-12..=0.1).contains(accuracy))
+        .ok_or_else(|| "it must be a number from 1e-12 to 0.1".into())
+}

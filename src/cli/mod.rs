@@ -1,0 +1,100 @@
+//! The command line.
+
+mod arguments;
+mod output;
+mod rows;
+mod run;
+mod solve;
+mod summary;
+mod window;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Parser;
+use clickwork::{Blame, Edit, Model, ModelError, Source};
+use clickwork_document::{Diagnostic, Span};
+
+use arguments::{Cli, Command, Common};
+
+/// How a command ended. The numbers are its exit code.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Exit {
+    Done = 0,
+    DesignAtFault = 1,
+    InputAtFault = 2,
+    Jammed = 3,
+}
+
+/// A command that could not do its work, and what to say on standard error.
+struct Stop {
+    exit: Exit,
+    message: String,
+}
+
+impl Stop {
+    fn input(message: impl std::fmt::Display) -> Self {
+        Self { exit: Exit::InputAtFault, message: format!("error: {message}") }
+    }
+}
+
+impl From<ModelError> for Stop {
+    fn from(error: ModelError) -> Self {
+        Self {
+            exit: if error.blame() == Blame::Design { Exit::DesignAtFault } else { Exit::InputAtFault },
+            message: error.to_string(),
+        }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let outcome = match &cli.command {
+        None => window::open(cli.model.as_deref(), &cli.common),
+        Some(_) if cli.model.is_some() => {
+            Err(Stop::input("the model goes after the command, as in `clickwork run MODEL`"))
+        }
+        Some(Command::Examples { name }) => examples(name.as_deref(), &cli.common),
+        Some(Command::Run(options)) => run::run(options, &cli.common),
+        Some(Command::Solve { model }) => solve::solve(model, &cli.common),
+    };
+    let Err(stop) = outcome else { return ExitCode::from(Exit::Done as u8) };
+    output::complain(&stop.message);
+    ExitCode::from(stop.exit as u8)
+}
+
+/// The file at this path, or else the built-in model of this name.
+fn find(model: &Path) -> Result<Source, ModelError> {
+    let name = model.to_string_lossy();
+    match clickwork::example(&name) {
+        Some(source) if !model.is_file() => Ok(source),
+        None if !model.exists() && model.extension().is_none() && model.components().count() == 1 => {
+            let fault = Diagnostic::new(Span::default(), "there is no such file, built-in model or command");
+            let choices = clickwork::examples().iter().map(|example| example.name).chain(["run", "solve", "examples"]);
+            Err(fault.suggest(&name, choices).report(&Source::new(name.clone(), "")).into())
+        }
+        _ => Ok(Source::read(model)?),
+    }
+}
+
+/// Opens a model with the `--set` values and any other edits.
+fn load(model: &Path, common: &Common, others: impl IntoIterator<Item = Edit>) -> Result<Model, ModelError> {
+    Model::open_with(find(model)?, common.edits().chain(others))
+}
+
+fn examples(name: Option<&Path>, common: &Common) -> Result<(), Stop> {
+    let all = clickwork::examples();
+    match name {
+        Some(name) if common.json => {
+            output::json(&serde_json::json!({ "text": load(name, common, [])?.source().text() }))
+        }
+        Some(name) => output::print(load(name, common, [])?.source().text().trim_end()),
+        None if common.json => {
+            output::json(&serde_json::json!({ "examples": all.iter().map(|example| example.name).collect::<Vec<_>>() }))
+        }
+        None => output::print(&output::table(
+            all.iter().map(|example| vec![example.name.into(), example.summary().into()]),
+            &[],
+        )),
+    }
+}

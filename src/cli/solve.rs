@@ -1,0 +1,58 @@
+//! The `solve` command.
+
+use std::path::Path;
+
+use clickwork::{Blame, Diagnosis, ModelError};
+use clickwork_document::figure;
+use serde_json::{Map, Value, json};
+
+use super::arguments::Common;
+use super::{Stop, load, output};
+
+pub fn solve(model: &Path, common: &Common) -> Result<(), Stop> {
+    let model = match load(model, common, []) {
+        Ok(model) => model,
+        Err(error) => return report_unsolved(error, common),
+    };
+    if common.json {
+        return output::json(&for_programs(&model.values(), model.diagnosis()));
+    }
+    let rows = model.values().into_iter().map(|(name, coordinates)| {
+        let size = coordinates.iter().fold(0.0, |size: f64, coordinate| size.max(coordinate.abs()));
+        let figures: Vec<String> =
+            coordinates.iter().map(|&c| figure(if c.abs() < 1e-13 * size { 0.0 } else { c }, 9)).collect();
+        vec![name, if figures.len() == 1 { figures.concat() } else { format!("[{}]", figures.join(", ")) }]
+    });
+    let diagnosis = model.diagnosis();
+    let mut lines = vec![output::table(rows, &[]), String::new()];
+    lines.push(format!(
+        "Free coordinates left: {}. Most unknowns solved together: {}.",
+        diagnosis.freedom, diagnosis.largest_system
+    ));
+    lines.extend(
+        diagnosis.redundant.iter().map(|group| format!("One of these constraints adds nothing: {}.", group.join(", "))),
+    );
+    output::print(lines.join("\n").trim_start())
+}
+
+/// Ends a command whose model is at fault. A fault of the design still gives JSON, with what could be evaluated.
+pub fn report_unsolved(error: ModelError, common: &Common) -> Result<(), Stop> {
+    if common.json && error.blame() == Blame::Design {
+        let mut report = for_programs(&error.values, &error.diagnosis);
+        report["errors"] =
+            error.reports.iter().map(|report| json!({ "line": report.line, "message": report.message })).collect();
+        output::json(&report)?;
+    }
+    Err(error.into())
+}
+
+fn for_programs(values: &[(String, Vec<f64>)], diagnosis: &Diagnosis) -> Value {
+    let value = |coordinates: &[f64]| if let [number] = coordinates { json!(number) } else { json!(coordinates) };
+    json!({
+        "values": values.iter().map(|(name, coordinates)| (name.clone(), value(coordinates))).collect::<Map<_, _>>(),
+        "freedom": diagnosis.freedom,
+        "largest_system": diagnosis.largest_system,
+        "redundant": diagnosis.redundant,
+        "conflicting": diagnosis.conflicting,
+    })
+}

@@ -1,0 +1,4 @@
+use super::*;
+pub fn open(_: Option<&Path>, _: &Common) -> Result<(), Stop> {
+    Ok(())
+}
