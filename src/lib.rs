@@ -19,6 +19,8 @@
 
 mod examples;
 mod model;
+#[cfg(feature = "window")]
+mod window;
 
 use bevy_app::{PluginGroup, PluginGroupBuilder};
 
@@ -32,8 +34,12 @@ pub use clickwork_playtest::{
     Check, CheckKind, Findings, Playtest, Probe, ProbeStats, Questions, Run, Sample, Standing, Verdict,
 };
 pub use clickwork_sketch::Diagnosis;
+#[cfg(feature = "window")]
+pub use clickwork_view3d::piece_mesh;
 pub use examples::{Example, example, examples};
 pub use model::{Model, ModelError};
+#[cfg(feature = "window")]
+pub use window::workbench;
 
 /// Everything that reads, solves and runs a model, with no graphics.
 pub struct ClickworkPlugins;

@@ -1,4 +1,68 @@
-use super::*;
-pub fn open(_: Option<&Path>, _: &Common) -> Result<(), Stop> {
-    Ok(())
+//! Opens the window, or says why it cannot and runs the model without one.
+
+use std::path::Path;
+
+use super::arguments::{Common, RunOptions};
+use super::{Stop, find, load, output};
+
+pub fn open(model: Option<&Path>, common: &Common) -> Result<(), Stop> {
+    let model = model.unwrap_or(Path::new(clickwork::examples()[0].name));
+    if let Err(error) = load(model, common, []) {
+        return super::solve::report_unsolved(error, common);
+    }
+    let Err(reason) = show(find(model)?, common) else { return Ok(()) };
+    output::complain(&format!("No window: {reason}.\nRunning the model without one instead.\n"));
+    super::run::run(&RunOptions { model: model.into(), ..RunOptions::default() }, common)
+}
+
+#[cfg(not(feature = "window"))]
+fn show(_: clickwork::Source, _: &Common) -> Result<(), String> {
+    Err("this program was built without the `window` feature".into())
+}
+
+#[cfg(feature = "window")]
+fn show(source: clickwork::Source, common: &Common) -> Result<(), String> {
+    use std::panic::{self, AssertUnwindSafe};
+    use std::sync::atomic::{AtomicBool, Ordering};
+    use std::sync::{Arc, OnceLock};
+
+    let uses_x11 = cfg!(all(unix, not(target_os = "macos")));
+    if uses_x11 && std::env::var_os("DISPLAY").is_none_or(|display| display.is_empty()) {
+        return Err("there is no display (DISPLAY is not set)".into());
+    }
+    // Bevy reports a display that cannot be reached, a missing library or a missing adapter only by panicking.
+    // Until the first frame is done such a panic is an answer; after it, it is a bug and shows as one.
+    let (has_started, cause) = (Arc::new(AtomicBool::new(false)), Arc::new(OnceLock::new()));
+    let (usual, started, found) = (panic::take_hook(), has_started.clone(), cause.clone());
+    panic::set_hook(Box::new(move |info| match started.load(Ordering::Relaxed) {
+        true => usual(info),
+        false => _ = found.set(info.payload_as_str().unwrap_or_default().to_owned()),
+    }));
+    let started = has_started.clone();
+    let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
+        clickwork::workbench(source, common.edits().collect())
+            .add_systems(bevy_app::Last, move || started.store(true, Ordering::Relaxed))
+            .run()
+    }));
+    match (outcome, has_started.swap(true, Ordering::Relaxed)) {
+        (Ok(exit), _) if exit.is_success() => Ok(()),
+        (Ok(_), _) => Err("the graphics failed".into()),
+        (Err(bug), true) => panic::resume_unwind(bug),
+        (Err(_), false) => Err(explain(cause.get().map_or("", String::as_str))),
+    }
+}
+
+#[cfg(feature = "window")]
+fn explain(cause: &str) -> String {
+    if cause.contains("GPU") {
+        "no graphics adapter was found. On Linux the window needs a Vulkan driver, such as Mesa's".into()
+    } else if let Some(library) =
+        cause.split(|c: char| c.is_whitespace() || c == '"' || c == ':').find(|word| word.contains(".so"))
+    {
+        format!("the library {library} is not installed")
+    } else if cause.contains("event loop") {
+        "the display cannot be reached".into()
+    } else {
+        cause.lines().next().unwrap_or("the graphics could not start").into()
+    }
 }

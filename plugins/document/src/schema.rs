@@ -118,6 +118,7 @@ const PARAMS: &[Key] = &[
     must("value", Anything, "A number, a point or an expression"),
     may("min", Number, "The low end of its slider"),
     may("max", Number, "The high end of its slider"),
+    may("step", Positive, "What its slider moves by, such as 1 for a count"),
     may("unit", Text, "The unit shown beside its slider; a suffix on `value` or `min` gives it too"),
 ];
 const SKETCH: &[Key] = &[must("value", Anything, "A number, point, line, circle, arc or region")];

@@ -111,6 +111,24 @@ impl Playtest {
         Some(recorded.unwrap_or(run.simulation.stride()).frame(self.playhead))
     }
 
+    /// Frames spread over the model's duration, for judging how much room the motion takes. They come from a run of
+    /// their own, as far as it gets in a few milliseconds, and from the recording.
+    pub fn glimpses(&self) -> Vec<Frame> {
+        const COUNT: u32 = 32;
+        const PATIENCE: Duration = Duration::from_millis(40);
+        let Some(mechanism) = self.mechanism() else { return Vec::new() };
+        let (duration, began) = (mechanism.settings.duration, Instant::now());
+        let times = (0..=COUNT).map(|number| duration * f64::from(number) / f64::from(COUNT));
+        let mut simulation = Simulation::new(mechanism.clone());
+        let ahead = times.clone().map_while(|time| {
+            while simulation.state().time() < time {
+                simulation.step(duration).ok().filter(|_| began.elapsed() < PATIENCE)?;
+            }
+            Some(simulation.stride().frame(time))
+        });
+        ahead.chain(times.filter_map(|time| self.recording.frame(time))).collect()
+    }
+
     /// The value of each probe in a frame, where it has one.
     pub fn read_probes(&self, frame: &Frame) -> Vec<Option<f64>> {
         let (reader, probes) =

@@ -99,9 +99,15 @@ impl Recording {
         self.stride(time).map(|stride| stride.frame(time))
     }
 
+    /// The steps between two times, in order.
+    pub fn strides(&self, [from, to]: [f64; 2]) -> impl DoubleEndedIterator<Item = &Stride> {
+        let first = self.place_of(from);
+        self.takes.range(first..(self.place_of(to) + 1).clamp(first, self.takes.len())).map(|take| &take.stride)
+    }
+
     /// The touches and releases in the steps between two times, in order.
     pub fn events(&self, span: [f64; 2]) -> impl Iterator<Item = &Event> {
-        self.between(span).flat_map(|take| take.stride.events())
+        self.strides(span).flat_map(Stride::events)
     }
 
     /// The time and value of every sample of a probe in the steps between two times.

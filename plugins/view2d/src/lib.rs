@@ -1,1 +1,19 @@
-//! Clickwork's plane view.
+//! The drawing of one plane, and the tools that handle a mechanism through it.
+
+mod camera;
+mod forces;
+mod grid;
+mod hand;
+mod look;
+mod parts;
+mod pen;
+mod symbols;
+mod traces;
+mod view;
+
+pub use forces::{Arrow, arrows};
+pub use grid::round_up;
+pub use hand::{Hand, Tool};
+pub use look::{Look, Selection, colors, part_color};
+pub use traces::Traces;
+pub use view::{PlaneViews, View2dPlugin, planes_in_use};

@@ -59,7 +59,7 @@ pub(super) fn meet(prisms: [&Prism; 2], facets: [Facet; 2], shallowest: f64, mut
         };
         if depth >= shallowest
             && (0..2).all(|side| prisms[side].faces(facets[side], points[side], outwards[side]))
-            && (0..2).all(|side| prisms[side].holds(facets[side], points[side], depth))
+            && (0..2).all(|side| prisms[side].holds(facets[side], points[side]))
             && !(depth > 0.0 && (0..2).any(has_nearer_exit))
         {
             // An edge on a face has two sites and a face on a face has four; together they span the thinner piece.

@@ -24,6 +24,7 @@ pub(super) struct Meeting {
     pub radius: f64,
     pub swing: f64,
     pub profile: Profile,
+    pub is_loose: bool,
 }
 
 /// A knob of one outline and a feature of another.
@@ -99,9 +100,10 @@ impl Candidate<'_> {
         if depth < shallowest {
             return None;
         }
-        let mut shoulder = None;
+        let (mut shoulder, mut is_loose) = (None, false);
         if !knob.faces(self.own(normal)) {
-            let end = self.flat_end(self.own(normal))?;
+            let end;
+            (end, is_loose) = self.shoulder(self.own(normal))?;
             (hub, radius, shoulder) = (self.motion.point(knob.ends[end]), 0.0, Some(end));
             (depth, normal, swing) = approach(hub, radius, other)?;
         }
@@ -109,9 +111,7 @@ impl Candidate<'_> {
         let (mut lean, mut lift) = ([Vec2::x(); 2], 1.0);
         let near = usize::from(room[1] < room[0]);
         let slack = SMOOTH * self.outlines[0].ball.1.min(self.outlines[1].ball.1);
-        // Past a concave corner the material goes on, so a corner that sinks there keeps both of its walls.
-        let is_on =
-            |end: usize| room[end] >= -slack - if other.beyond[end].is_none() { 3.0 * depth.max(0.0) } else { 0.0 };
+        let is_on = |end: usize| room[end] >= -slack - self.outlines[1].overrun(other, end);
         match self.wedge(near, room[near], depth, normal) {
             Some(wedge) => match wedge.round(hub, depth)? {
                 Some(rounded) => {
@@ -139,7 +139,8 @@ impl Candidate<'_> {
             hub,
             radius,
             swing,
-            profile: Profile::Flanks { flanks, lift },
+            profile: Profile::Flanks { flanks, lift, is_corner: radius == 0.0 && shoulder.is_none() },
+            is_loose,
         })
     }
 
@@ -160,17 +161,18 @@ impl Candidate<'_> {
         room
     }
 
-    /// The end of the knob where it runs into an edge that lies almost flat on the other feature.
-    fn flat_end(&self, own_normal: Vec2) -> Option<usize> {
+    /// The end of the knob that is within a shoulder of being nearest, and whether its site is loose. It is not if the
+    /// knob runs there into an edge that conforms to the other feature. Where an arc runs into another, that one has the site.
+    fn shoulder(&self, own_normal: Vec2) -> Option<(usize, bool)> {
         let (knob, curvature) = (self.knob(), self.other().curvature());
         let turns = knob.turns_left(own_normal);
-        (0..2).find(|&end| {
-            let conforms =
-                |next: &Feature| !next.is_corner() && (next.curvature() + curvature).abs() <= 0.02 * curvature.abs();
-            turns[end].x > 0.0
-                && (-SHOULDER..0.0).contains(&turns[end].y)
-                && knob.beyond[end].is_some_and(|next| conforms(self.outlines[0].feature(next)))
-        })
+        let end = (0..2).find(|&end| turns[end].x > 0.0 && (-SHOULDER..0.0).contains(&turns[end].y))?;
+        let next = knob.beyond[end].map(|next| self.outlines[0].feature(next));
+        let conforms = next.is_some_and(|next| {
+            !next.is_corner() && (next.curvature() + curvature).abs() <= EXACT_FIT * curvature.abs()
+        });
+        let is_sharp_or_flat = knob.radius == 0.0 || next.is_some_and(|next| next.form != Form::Knob);
+        (conforms || is_sharp_or_flat).then_some((end, !conforms))
     }
 
     /// Where the knob's own outline sets off from the site, towards its start (0) or its end (1).
@@ -221,6 +223,7 @@ impl Candidate<'_> {
             radius: knob.radius,
             swing: 0.0,
             profile: Profile::Strip(angle * hollow.radius),
+            is_loose: false,
         })
     }
 }

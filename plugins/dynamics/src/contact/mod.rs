@@ -19,6 +19,8 @@ pub(crate) use pair::{Pair, Surfaces, near_pairs};
 pub(crate) use site::{Site, SiteKey};
 pub(crate) use strips::{Area, Partner};
 
-/// How far, in radians, a corner may stand off from lying flat on an edge and still be watched as the far end of a
-/// flat contact. It must be seen before it lands.
-const SHOULDER: f64 = 0.15;
+/// The most that a piece may turn against a near one in a step, in radians.
+pub(crate) const MOST_TURN: f64 = 0.3;
+/// How far a corner, or the end of a flat, may be turned from being nearest and still have a site. It is more than a
+/// step's turn, so that each is seen before it lands.
+const SHOULDER: f64 = 0.35;

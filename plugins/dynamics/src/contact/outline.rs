@@ -201,6 +201,13 @@ impl Outline {
         &self.features[index as usize]
     }
 
+    /// How far a feature counts as going on past one of its ends. Past a concave corner the material does go on, and a
+    /// corner that sinks there must keep both of its walls.
+    #[inline]
+    pub(super) fn overrun(&self, feature: &Feature, end: usize) -> f64 {
+        if feature.beyond[end].is_none() { self.thinnest / 4.0 } else { 0.0 }
+    }
+
     /// The features of the chain whose boxes come within `radius` of `center`.
     fn near(&self, center: Vec2, radius: f64, mut visit: impl FnMut(u32)) {
         let reach = Vec2::repeat(radius);

@@ -73,7 +73,10 @@ impl Pair {
     /// The overlap that a site would have at `depth`.
     pub fn area(self, mechanism: &Mechanism, site: &Site, depth: f64, partners: [Option<Partner>; 2]) -> Area {
         match (self.outlines(mechanism, site), &site.profile) {
-            (Some((outlines, _)), profile) => profile.area(outlines, depth, partners),
+            (Some((outlines, owner)), profile) => {
+                let area = profile.area(outlines, depth, partners);
+                Area { moment: if owner == 0 { area.moment } else { -area.moment }, ..area }
+            }
             (None, &Profile::Strip(width)) => Area::of_strip(width, depth),
             _ => Area::default(),
         }
@@ -84,6 +87,12 @@ impl Pair {
     pub fn flats(self, mechanism: &Mechanism, site: &Site) -> [Option<([u32; 2], usize)>; 2] {
         let Some((outlines, owner)) = self.outlines(mechanism, site) else { return [None; 2] };
         [0, 1].map(|end| site.profile.flat(outlines, end).map(|edges| ([edges[owner], edges[1 - owner]], end ^ owner)))
+    }
+
+    /// What moving a site's unit load a unit along its first sliding axis adds to the torque on each body.
+    pub fn couple(self, mechanism: &Mechanism) -> [f64; 2] {
+        let [a, b] = self.bodies(mechanism);
+        [-1.0, if mechanism.relation(a, b).is_flipped() { -1.0 } else { 1.0 }]
     }
 
     /// The pair at these poses of all bodies.
@@ -173,7 +182,10 @@ impl Placed<'_> {
                     let Some(owner) = knob_of(features[0], features[1]) else { return };
                     for branch in 0..branches(features[owner], features[1 - owner]) {
                         let key = SiteKey { features: [a, b], branch, ..SiteKey::default() };
-                        self.flat_site(key, owner, -margin).into_iter().for_each(&mut visit);
+                        self.flat_site(key, owner, -margin)
+                            .filter(|site| !site.is_loose || site.depth < 0.0)
+                            .into_iter()
+                            .for_each(&mut visit);
                     }
                 });
             }
@@ -188,6 +200,32 @@ impl Placed<'_> {
                 }
             }
         }
+    }
+
+    /// The site that an `earlier` one has become by sliding on to other features, while the bodies moved by `travel`:
+    /// the nearest that faces the same way and is `free`.
+    pub fn successor(
+        &self,
+        earlier: &Site,
+        travel: f64,
+        tolerance: f64,
+        is_free: impl Fn(&Site) -> bool,
+    ) -> Option<Site> {
+        let margin = 0.3 * travel + 2.0 * earlier.depth.abs() + tolerance;
+        let mut nearest: Option<(f64, Site)> = None;
+        self.sites(margin, Some((earlier.point, 3.0 * travel + margin)), |site| {
+            let distance = (site.point - earlier.point).norm() + 10.0 * (site.depth - earlier.depth).abs();
+            let is_like = !site.is_loose && site.axes[0].dot(&earlier.axes[0]) > 0.5 && site.depth < margin;
+            if is_like && nearest.as_ref().is_none_or(|(least, _)| distance < *least) && is_free(&site) {
+                nearest = Some((distance, site));
+            }
+        });
+        nearest.map(|(_, site)| site)
+    }
+
+    /// The site on these features, if they still have one that can carry load.
+    pub fn firm_site(&self, key: SiteKey) -> Option<Site> {
+        self.site(key).filter(|site| !site.is_loose)
     }
 
     /// The site on these features, if they still have one.
@@ -218,7 +256,16 @@ impl Placed<'_> {
                     [[gradient[0].1, gradient[1].1], none, none],
                     [-gradient[1].1.xy().push(0.0), Vec3::zeros(), Vec3::zeros()],
                 );
-                Some(Site { key, depth, point: point.push(0.0), axes, rows, profile: Profile::Strip(1.0), hub: None })
+                Some(Site {
+                    key,
+                    depth,
+                    point: point.push(0.0),
+                    axes,
+                    rows,
+                    is_loose: false,
+                    profile: Profile::Strip(1.0),
+                    hub: None,
+                })
             }
         }
     }
@@ -241,6 +288,7 @@ impl Placed<'_> {
             point,
             axes,
             rows: self.rows(point, &axes),
+            is_loose: meeting.is_loose,
             profile: meeting.profile,
             hub,
         })
@@ -266,6 +314,7 @@ impl Placed<'_> {
                 point,
                 axes,
                 rows: self.rows(point, &axes),
+                is_loose: false,
                 profile: Profile::Strip(crossing.width),
                 hub: None,
             });
@@ -282,18 +331,19 @@ impl Placed<'_> {
         [0, 1, 2].map(|axis| [a.row(point.xy(), axes[axis].xy()), -b.row(on_b, seen_by_b(axes[axis]))])
     }
 
-    /// Whether a deep site is a real overlap. One seen through a wall, between faces that have passed each other, has
-    /// neither of its points inside the other piece.
-    pub fn is_real(&self, site: &Site) -> bool {
-        let ends = [1.0, -1.0].map(|side| site.point + site.axes[0] * (side * site.depth / 2.0));
-        let slack = 1e-3 * site.depth;
-        match &self.layout {
+    /// Whether the way between a deep site's two points lies inside both pieces. It does not for one that is seen
+    /// through a wall, between faces that have passed each other.
+    pub fn is_solid(&self, site: &Site) -> bool {
+        let is_inside = |side: usize, point: Vec3| match &self.layout {
             Layout::Stop(_) => true,
-            Layout::Flat { outlines, frames, .. } => (0..2).any(|side| {
-                outlines[1 - side].region.signed_distance(frames[1 - side].inverse().point(ends[side].xy())) <= slack
-            }),
-            Layout::Across(prisms) => (0..2).any(|side| prisms[1 - side].signed_distance(ends[side]) <= slack),
-        }
+            Layout::Flat { outlines, frames, .. } => {
+                outlines[side].region.signed_distance(frames[side].inverse().point(point.xy())) <= 0.05 * site.depth
+            }
+            Layout::Across(prisms) => prisms[side].signed_distance(point) <= 0.05 * site.depth,
+        };
+        [-0.25, 0.25]
+            .into_iter()
+            .all(|share| (0..2).all(|side| is_inside(side, site.point + site.axes[0] * (share * site.depth))))
     }
 }
 

@@ -4,10 +4,12 @@ use clickwork_geometry::{Vec2, left};
 use nalgebra::Matrix3;
 use smallvec::SmallVec;
 
-use super::SHOULDER;
 use super::outline::{Feature, Form, Outline, SMOOTH};
 use crate::Vec3;
 
+/// How far, in radians, an edge or vertex may be turned from being outermost and still have a site. The ends of a flat
+/// contact need it.
+const SHOULDER: f64 = 0.15;
 /// The `feature` of a facet that is a whole flat face.
 pub(super) const CAP: u32 = u32::MAX;
 /// The `level` of a facet that spans the thickness. Levels 0 and 2 are the lower and upper rim.
@@ -157,14 +159,14 @@ impl Prism<'_> {
     }
 
     /// Whether the point `at` of the facet's unbounded geometry lies on the facet itself.
-    pub fn holds(&self, facet: Facet, at: Vec3, depth: f64) -> bool {
+    pub fn holds(&self, facet: Facet, at: Vec3) -> bool {
         let (at, slack) = (self.local(at), SMOOTH * self.outline.ball.1);
         let Some(feature) = self.feature(facet) else { return self.outline.region.signed_distance(at.xy()) <= slack };
         let is_within = match feature.form {
             Form::Line => (0..2).all(|end| {
                 let past =
                     (at.xy() - feature.ends[end]).dot(&left(feature.normals[0])) * if end == 0 { -1.0 } else { 1.0 };
-                past <= slack + if feature.beyond[end].is_none() { 3.0 * depth.max(0.0) } else { 0.0 }
+                past <= slack + self.outline.overrun(feature, end)
             }),
             _ => feature.is_corner() || feature.faces(normal_at(feature, at.xy())),
         };

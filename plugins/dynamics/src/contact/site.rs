@@ -30,6 +30,8 @@ pub(crate) struct Site {
     /// For each axis, how fast a's surface moves along it against b's, for each velocity of a and of b.
     /// The first is the derivative of `depth`.
     pub rows: [[Twist; 2]; 3],
+    /// Whether some other point close by is nearer for now. It is then worth watching, but carries no load.
+    pub is_loose: bool,
     pub(super) profile: Profile,
     pub(super) hub: Option<Hub>,
 }
@@ -61,6 +63,11 @@ impl Site {
     /// How many directions it can slide in.
     pub fn slip_axes(&self) -> usize {
         self.axes[1..].iter().filter(|axis| **axis != Vec3::zeros()).count()
+    }
+
+    /// How far the normal turns towards the first sliding axis for each unit of distance along that axis.
+    pub fn splay(&self) -> f64 {
+        self.hub.map_or(0.0, |hub| if hub.owner == 0 { -hub.swing } else { hub.swing })
     }
 
     /// Whether two sites of one pair are the same place, found from different features.

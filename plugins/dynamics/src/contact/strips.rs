@@ -26,7 +26,7 @@ pub(super) enum Profile {
     Strip(f64),
     /// Towards the start and the end of the knob: where the knob's outline sets off, and where the other does.
     /// `lift` is the overlap's thickness at the site, per unit of depth.
-    Flanks { flanks: [[Cursor; 2]; 2], lift: f64 },
+    Flanks { flanks: [[Cursor; 2]; 2], lift: f64, is_corner: bool },
 }
 
 /// The site at the other end of a stretch where two straight edges lie on each other.
@@ -44,6 +44,9 @@ pub(crate) struct Area {
     pub width: f64,
     /// ∂area/∂depth of the partner on each flank.
     pub partner_widths: [f64; 2],
+    /// The first moment about the site, towards the knob's end. Strips on a round knob push through its centre, and
+    /// add none.
+    pub moment: f64,
     /// The work done in reaching this depth, per unit of stiffness.
     pub work: f64,
 }
@@ -64,7 +67,7 @@ impl Profile {
         let mut total = Area::default();
         match self {
             Self::Strip(width) => total = Area::of_strip(*width, depth),
-            Self::Flanks { flanks, lift } => {
+            Self::Flanks { flanks, lift, is_corner } => {
                 for (end, cursors) in flanks.iter().enumerate() {
                     if let Some(partner) = partners[end] {
                         let [area, width, partner_width] = shared(depth, partner);
@@ -73,10 +76,11 @@ impl Profile {
                         total.partner_widths[end] = partner_width;
                         total.work += area * depth / 2.0;
                     } else if depth > 0.0 {
-                        let [area, width, work] = flank(outlines, *cursors, end, depth * lift);
+                        let [area, width, work, moment] = flank(outlines, *cursors, end, depth * lift, *is_corner);
                         total.area += area;
                         total.width += width * lift;
                         total.work += work / lift;
+                        total.moment += if end == 1 { moment } else { -moment };
                     }
                 }
                 // Even a needle pushes back.
@@ -107,10 +111,10 @@ impl Profile {
     }
 }
 
-/// Area, width and work on one flank.
-fn flank(outlines: [&Outline; 2], mut cursors: [Cursor; 2], end: usize, depth: f64) -> [f64; 3] {
+/// Area, width, work and moment on one flank.
+fn flank(outlines: [&Outline; 2], mut cursors: [Cursor; 2], end: usize, depth: f64, is_corner: bool) -> [f64; 4] {
     const MOST_FEATURES: usize = 256;
-    let (mut area, mut width, mut work) = (0.0, 0.0, 0.0);
+    let (mut area, mut width, mut work, mut moment) = (0.0, 0.0, 0.0, 0.0);
     let (mut thickness, mut bent) = (depth, 0.0);
     for _ in 0..MOST_FEATURES {
         if cursors.iter().any(|cursor| cursor.lean.x < 1e-3) {
@@ -151,6 +155,8 @@ fn flank(outlines: [&Outline; 2], mut cursors: [Cursor; 2], end: usize, depth: f
             let strip = thickness - (slope + curvature * at * length / 2.0) * at * length;
             area += strip * length * weight / 18.0;
             work += strip * strip * length * weight / 36.0;
+            moment +=
+                if is_straight || is_corner { strip * (width + at * length) * length * weight / 18.0 } else { 0.0 };
         }
         width += length;
         if dry <= room || is_last {
@@ -165,7 +171,7 @@ fn flank(outlines: [&Outline; 2], mut cursors: [Cursor; 2], end: usize, depth: f
             }
         }
     }
-    [area, width, work]
+    [area, width, work, moment]
 }
 
 /// Moves a cursor on to the next edge. A concave corner closes the flank.
@@ -183,31 +189,23 @@ fn advance(cursor: &mut Cursor, outline: &Outline, end: usize) {
 }
 
 /// One end's share of the overlap along a flat, and its derivatives by its own depth and by its partner's.
-///
-/// While both ends are sunk the shares have exactly the overlap's area and moment. As one end lifts, the area stays
-/// exact and that end's share fades to nothing.
+/// The two shares have exactly the overlap's area and moment, whether it is a trapezium or a triangle.
 fn shared(own: f64, partner: Partner) -> [f64; 3] {
     let (other, length) = (partner.depth, partner.distance);
     if own > 0.0 && other > 0.0 {
         return [length * (2.0 * own + other) / 6.0, length / 3.0, length / 6.0];
     }
-    let (deep, lifted) = (own.max(other), -own.min(other));
+    let deep = own.max(other);
     if deep <= 0.0 {
         return [0.0; 3];
     }
-    // Each is a value and its derivatives by `deep` and by `lifted`.
-    let scale = length / (deep + lifted).powi(2);
-    let whole =
-        [scale * deep * deep * (deep + lifted) / 2.0, scale * deep * (deep / 2.0 + lifted), -scale * deep * deep / 2.0];
-    let fading = [
-        deep * (deep * deep - lifted * lifted),
-        deep * deep + 2.0 * deep * lifted - lifted * lifted,
-        -2.0 * deep * deep,
-    ];
-    let fading = if lifted < deep { fading.map(|term| scale * term / 6.0) } else { [0.0; 3] };
+    // The share of the length that is in overlap. The lifted end takes a third of that share of the area.
+    let wet = deep / (own - other).abs();
+    let (whole, square) = (length * wet * deep / 2.0, length * wet * wet);
+    let mutual = square * (0.5 - wet / 3.0);
     if own > other {
-        [whole[0] - fading[0], whole[1] - fading[1], fading[2] - whole[2]]
+        [whole * (1.0 - wet / 3.0), length * wet * (1.0 - wet + wet * wet / 3.0), mutual]
     } else {
-        [fading[0], -fading[2], fading[1]]
+        [whole * wet / 3.0, square * wet / 3.0, mutual]
     }
 }

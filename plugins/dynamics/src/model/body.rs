@@ -71,6 +71,11 @@ pub struct Body {
 }
 
 impl Body {
+    /// Its mass and its moment of inertia about its centre of mass, in these units, which must be the model's.
+    pub fn mass_and_inertia(&self, units: clickwork_document::Units) -> [f64; 2] {
+        [self.mass, self.inertia].map(|scaled| scaled / units.mass_factor())
+    }
+
     /// The diagonal of its mass matrix.
     pub(crate) fn masses(&self) -> Twist {
         Twist::new(self.mass, self.mass, self.inertia)

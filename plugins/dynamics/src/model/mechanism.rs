@@ -7,7 +7,7 @@ use std::sync::Arc;
 use clickwork_document::Units;
 use clickwork_geometry::Vec2;
 
-use super::{Body, Coordinate, Element, Piece, Plane, Pose, Relation, Stop, Twist};
+use super::{Body, Coordinate, Element, Law, Measure, Piece, Plane, Pose, Relation, Stop, Twist};
 use crate::Vec3;
 
 /// A piece, by its body and its place among that body's pieces.
@@ -168,6 +168,30 @@ impl Mechanism {
     /// The place of the part, joint or drive called `name` in its own list.
     pub fn find(&self, name: &str) -> Option<usize> {
         self.places.get(name).copied()
+    }
+
+    /// A force that is enough to work it by hand, judged from its weights and springs.
+    pub fn handling_force(&self) -> f64 {
+        let fall = 9.81 / self.units.in_si(clickwork_document::Quantity::Acceleration);
+        let drawn = self.poses(&vec![Twist::zeros(); self.bodies.len()]);
+        let weights = self.bodies.iter().filter(|body| !body.is_fixed).map(|body| 3.0 * body.mass * fall);
+        let springs = self
+            .elements
+            .iter()
+            .filter(|element| self.springs.iter().any(|spring| spring.name == element.owner))
+            .filter_map(|element| {
+                let Law::Spring { stiffness, rest, .. } = element.law else { return None };
+                let size = element
+                    .coordinate
+                    .bodies()
+                    .map(|body| &self.bodies[body])
+                    .filter(|body| !body.is_fixed)
+                    .map(|body| body.size)
+                    .reduce(f64::max)?;
+                let lever = if matches!(element.coordinate.terms[0].1, Measure::Turn(_)) { size } else { 1.0 };
+                Some(stiffness * ((element.coordinate.value(&drawn) - rest).abs() + 0.3 * size / lever) / lever)
+            });
+        weights.chain(springs).reduce(f64::max).unwrap_or(1.0)
     }
 
     /// About how many bytes it takes, with its outlines.

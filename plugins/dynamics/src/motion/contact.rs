@@ -14,6 +14,8 @@ pub(crate) struct Contact {
     pub surfaces: Surfaces,
     /// Whether the solver sees it. Until then it is only watched, and a step that would close it is cut short.
     pub is_engaged: bool,
+    /// Whether it has carried load since it was last well apart.
+    pub has_borne: bool,
     /// Overlap that was there when it was found, and that is not to push.
     pub bias: f64,
     /// The c of F = k · A · (1 + c · δ̇).
@@ -46,6 +48,7 @@ impl Contact {
             site,
             surfaces: pair.surfaces(mechanism),
             is_engaged: false,
+            has_borne: false,
             bias: 0.0,
             damping: 0.0,
             stiffness: 0.0,

@@ -130,8 +130,7 @@ impl Simulation {
                 .blow_depth
                 .filter(|_| contact.is_engaged && jerk > 1e3 * contact.tolerance(mechanism))
             {
-                self.state.next_step = self.state.next_step.min(0.3 * depth / jerk);
-                self.begin_blow(index, jerk, 4.0 * depth / jerk);
+                self.begin_blow(index, jerk, depth);
             }
         }
     }

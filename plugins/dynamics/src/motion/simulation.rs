@@ -170,7 +170,7 @@ impl Simulation {
         if (0..bodies.len()).any(|body| bodies[body].reach(&moves[body]) > self.state.leashes[body]) {
             return Err(Refusal::TooLong(0.5));
         }
-        if let Some(share) = self.first_arrival(&self.stage_poses, step) {
+        if let Some(share) = self.first_arrival(&self.stage_poses, &moves, step) {
             return Err(Refusal::Touched(share));
         }
         // A step that was cut short for another reason says nothing against the longer one proposed.
@@ -236,6 +236,7 @@ impl Simulation {
                 site: end.site.clone(),
                 bias: old.bias.min(end.site.depth.max(0.0)),
                 stiffness: if end.load > 0.0 { old.surfaces.stiffness * end.area.width } else { old.stiffness },
+                has_borne: old.has_borne || rows.stages.iter().any(|stage| stage.load > 0.0),
                 load: end.load,
                 friction: end.friction,
                 grip: end.grip,

@@ -45,6 +45,8 @@ pub(super) struct Blow {
     pub speed: f64,
     pub began: f64,
     pub until: f64,
+    /// How many steps it, and those that ran into it, have lasted.
+    pub steps: u32,
 }
 
 impl State {
@@ -111,8 +113,14 @@ impl State {
 
     /// The error in position that keeps the velocities of these bodies right through any blow that they are in.
     pub(crate) fn blow_tolerance(&self, bodies: &[usize], step: f64) -> f64 {
+        /// A blow takes some tens of steps. One that lasts many more than this is friction humming, and is let go.
+        const TIRING: f64 = 500.0;
         let blows = bodies.iter().map(|&body| &self.blows[body]).filter(|blow| blow.until > self.time);
-        let Some(gentlest) = blows.map(|blow| blow.speed).reduce(f64::min) else { return f64::INFINITY };
+        let Some(gentlest) =
+            blows.map(|blow| blow.speed * (1.0 + (f64::from(blow.steps) / TIRING).powi(3))).reduce(f64::min)
+        else {
+            return f64::INFINITY;
+        };
         let fastest =
             bodies.iter().map(|&body| self.mechanism.bodies[body].reach(&self.velocities[body])).fold(0.0, f64::max);
         // The estimate of a velocity's error is of third order, and the error itself of fifth.

@@ -117,6 +117,12 @@ impl Stride {
             + size_of_val(&self.events[..])
     }
 
+    /// Where the point of a body that was drawn at `point` is, a `share` of the way through the step.
+    pub fn track(&self, body: usize, point: Vec2, share: f64) -> Vec2 {
+        let shape = &self.mechanism.bodies[body];
+        shape.pose(&self.paths[body][0].at(share)).motion.point(point - shape.center)
+    }
+
     /// The mechanism at `time`, which is held to within the step.
     pub fn frame(&self, time: f64) -> Frame {
         let mut frame = Frame::empty(self.mechanism.clone(), self.pushes.clone());

@@ -2,11 +2,8 @@
 
 use super::{Contact, State};
 use crate::Mechanism;
-use crate::contact::{Pair, Site, SiteKey, near_pairs};
+use crate::contact::{MOST_TURN, Pair, Site, SiteKey, near_pairs};
 use crate::model::{Pose, Twist};
-
-/// The most that a piece may turn against a near one in a step, in radians. Sites then change smoothly enough to follow.
-const MOST_TURN: f64 = 0.5;
 
 /// A mechanism at the end of a step, or at a restart.
 pub(super) struct Scene<'a> {
@@ -53,7 +50,7 @@ impl Scene<'_> {
         for (contact, body) in
             engaged.iter().flat_map(|contact| contact.moving_bodies(mechanism).map(move |body| (contact, body)))
         {
-            sunk[body] = contact.site.depth.max(sunk[body]);
+            sunk[body] = contact.depth().max(sunk[body]);
         }
         let near =
             near_pairs(
@@ -94,14 +91,20 @@ impl Scene<'_> {
                 let mut contact = Contact::watching(pair, site, mechanism);
                 // A site that takes over from a neighbour, as at a seam, starts about as deep as that was.
                 let inherited = 3.0 * bodies.map(|body| sunk[body]).into_iter().fold(0.0, f64::max);
-                let is_deep = contact.depth() > inherited.max(8.0 * mechanism.rounding());
-                if contact.depth() > tolerance
-                    && (self.ghosts.contains(&(pair, contact.site.key)) || !placed.is_real(&contact.site))
+                let is_inherited = contact.depth() <= inherited
+                    && contact.depth() > 2.0 * contact.rate(mechanism, self.velocities) * self.last_step;
+                let is_deep = contact.depth() > 8.0 * mechanism.rounding() && !is_inherited;
+                let is_known_ghost = contact.depth() > 0.0 && self.ghosts.contains(&(pair, contact.site.key));
+                if is_deep && !is_known_ghost && contact.depth() <= 2.0 * self.relative(pair, self.moves).0 {
+                    survey.take_back = survey.take_back.into_iter().chain(self.overshoot(&contact)).reduce(f64::min);
+                } else if is_known_ghost
+                    || (contact.depth() > tolerance
+                        && (contact.depth() > 0.2 * scale || !placed.is_solid(&contact.site)))
                 {
                     return survey.ghosts.push((pair, contact.site.key));
-                }
-                if is_deep {
-                    self.judge_overshoot(&mut contact, survey);
+                } else if is_deep {
+                    // The last step cannot have caused this. It holds from here on, but flings nothing.
+                    contact.bias = contact.depth();
                 }
                 survey.contacts.push(contact);
             });
@@ -111,23 +114,13 @@ impl Scene<'_> {
         survey.safe_step = survey.safe_step.min((gap.max(apart) + reach) / speed);
     }
 
-    /// Deals with a site that was already overlapping when it was first seen.
-    fn judge_overshoot(&self, contact: &mut Contact, survey: &mut Survey) {
+    /// The share of the last step that would have stopped short of a site that it sank into unseen, unless it is
+    /// shallow enough to pass for a touch.
+    fn overshoot(&self, contact: &Contact) -> Option<f64> {
         let (depth, speed) = (contact.depth(), contact.rate(self.mechanism, self.velocities));
-        let window = contact
-            .approach(self.mechanism, speed, 0.0)
-            .window
-            .max(contact.gentle_window(self.mechanism) * f64::from(u8::from(speed <= 0.0)));
-        if depth <= 0.2 * window {
-            return;
-        }
-        if depth > 2.0 * self.relative(contact.pair, self.moves).0 {
-            // The last step cannot have caused this. It holds from here on, but flings nothing.
-            contact.bias = depth;
-            return;
-        }
+        let window = contact.approach(self.mechanism, speed, 0.0).window;
         let share = if speed > 0.0 { (1.0 - (depth + window / 2.0) / (speed * self.last_step)).max(0.2) } else { 0.5 };
-        survey.take_back = Some(survey.take_back.map_or(share, |other| other.min(share)));
+        (depth > 0.2 * window).then_some(share)
     }
 
     /// Bounds on how fast the outlines of a pair move and turn against each other, given these rates of the bodies.

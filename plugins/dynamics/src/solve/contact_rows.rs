@@ -108,9 +108,9 @@ pub(super) fn track(group: &mut [ContactRows], contacts: &[Contact], stages: &St
     for stage in 0..3 {
         let placed = pair.placed(stages.mechanism, &stages.poses[stage]);
         for rows in group.iter_mut() {
-            let mut found = placed.site(rows.stages[stage].site.key);
+            let mut found = placed.firm_site(rows.stages[stage].site.key);
             if found.is_none() && stage > 0 && rows.stages[stage - 1].site.key != rows.stages[stage].site.key {
-                found = placed.site(rows.stages[stage - 1].site.key);
+                found = placed.firm_site(rows.stages[stage - 1].site.key);
             }
             rows.stages[stage].is_lost = found.is_none();
             if let Some(site) = found {
@@ -127,27 +127,16 @@ pub(super) fn track(group: &mut [ContactRows], contacts: &[Contact], stages: &St
                 group[number].stages[stage].is_lost = is_taken(&group[number].stages[stage].site, group, number);
                 continue;
             }
-            // It has slid on to other features: take the nearest site that faces the same way.
             let earlier =
                 if stage == 0 { &contacts[group[number].index].site } else { &group[number].stages[stage - 1].site };
-            let travel: f64 = group[number]
+            let travel = group[number]
                 .bodies
                 .iter()
                 .map(|&body| stages.mechanism.bodies[body].reach(&stages.moves[stage][body]))
                 .sum();
-            let margin = 0.3 * travel + 2.0 * earlier.depth.abs() + stages.tolerance;
-            let mut nearest: Option<(f64, Site)> = None;
-            placed.sites(margin, Some((earlier.point, 3.0 * travel + margin)), |site| {
-                let distance = (site.point - earlier.point).norm() + 10.0 * (site.depth - earlier.depth).abs();
-                let is_like = site.axes[0].dot(&earlier.axes[0]) > 0.5 && site.depth < margin;
-                if is_like
-                    && nearest.as_ref().is_none_or(|(least, _)| distance < *least)
-                    && !is_taken(&site, group, group.len())
-                {
-                    nearest = Some((distance, site));
-                }
-            });
-            if let Some((_, site)) = nearest {
+            if let Some(site) =
+                placed.successor(earlier, travel, stages.tolerance, |site| !is_taken(site, group, group.len()))
+            {
                 (group[number].stages[stage].site, group[number].stages[stage].is_lost) = (site, false);
             }
         }
@@ -234,7 +223,10 @@ pub(super) fn assemble(group: &mut [ContactRows], contacts: &[Contact], stages: 
             (0..3).filter(|&other| !present[other]).for_each(|other| own.stiffness[other] = 0.0);
             let (poses, bodies) = (rows.bodies.map(|body| &stages.poses[stage][body]), rows.bodies);
             own.site.curvature(poses, likely_load, |i, j, block| system.stiffen(stage, bodies[i], bodies[j], block));
-            let direction = assemble_friction(rows, stage, contact.surfaces.friction, likely_load, stages, system);
+            let mut direction = assemble_friction(rows, stage, contact.surfaces.friction, likely_load, stages, system);
+            if area.moment != 0.0 {
+                shift_to_centroid(&mut direction, &rows.stages[stage].site, &area, contact, stages);
+            }
             let mut load = group[number].stages[stage].load;
             for (whose, when, stiffness) in dependences(&group[number].stages[stage], number, stage) {
                 load += stiffness * group[whose].stages[when].excess;
@@ -244,6 +236,18 @@ pub(super) fn assemble(group: &mut [ContactRows], contacts: &[Contact], stages: 
             }
             system.push(stage, &direction, -load);
         }
+    }
+}
+
+/// Moves a load from its site to the centroid of the overlap. The matrix knows nothing of this, so it fades out where
+/// the overlap's resistance to rocking is stiff for the step; the tilt that it would decide is then negligible.
+fn shift_to_centroid(direction: &mut Row, site: &Site, area: &Area, contact: &Contact, stages: &Stages) {
+    let mobility: f64 = direction.iter().map(|(body, _)| stages.mechanism.bodies[*body].mobility(&Twist::z())).sum();
+    let rocking = contact.surfaces.stiffness * area.width.powi(3) / 36.0 * mobility * stages.step.powi(2);
+    let offset = area.moment / area.area / (1.0 + rocking * rocking);
+    let turn = (site.splay() * offset).clamp(-0.5, 0.5);
+    for (side, couple) in contact.pair.couple(stages.mechanism).into_iter().enumerate() {
+        direction[side].1 += Twist::z() * (couple * offset) + site.rows[1][side] * turn;
     }
 }
 

@@ -1,0 +1,94 @@
+//! Forces as arrows.
+
+use bevy_egui::egui::{Color32, vec2};
+use clickwork_document::{Quantity, figure};
+use clickwork_dynamics::{Frame, Vec3};
+
+use crate::pen::Pen;
+use crate::{Selection, colors};
+
+/// The most arrows that are given numbers; the strongest are.
+const MOST_LABELS: usize = 8;
+
+/// A force at a point, both in the world.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Arrow {
+    /// The body that it acts on, and the one that it comes from.
+    pub bodies: [usize; 2],
+    /// Where it acts.
+    pub point: Vec3,
+    /// The force.
+    pub force: Vec3,
+    /// Its length as a share of the longest that is drawn. Blows are thousands of times as strong as springs, so
+    /// length goes with the logarithm, and the number tells the rest.
+    pub length: f64,
+    /// What kind of force it is.
+    pub color: Color32,
+}
+
+/// The forces of contacts, joints and loads in a frame, strongest first. `typical` is a middling force.
+/// With a part selected, they are the forces on that part.
+pub fn arrows(frame: &Frame, selection: &Selection, typical: f64) -> Vec<Arrow> {
+    let mechanism = frame.mechanism();
+    let contacts = frame
+        .touches()
+        .iter()
+        .filter(|touch| touch.stop.is_none())
+        .map(|touch| (touch.bodies, touch.point, touch.force, colors::CONTACT));
+    let reactions = mechanism.joints.iter().enumerate().map(|(index, joint)| {
+        let point = joint.planes[1].to_world(frame.track(joint.bodies[1], joint.points[1]), 0.0);
+        (joint.bodies, point, joint.planes[1].axes * frame.reaction(index).push(0.0), colors::REACTION)
+    });
+    let loads = mechanism.loads.iter().enumerate().filter_map(|(index, load)| {
+        let plane = &mechanism.bodies[load.body].plane;
+        Some((
+            [0, load.body],
+            plane.to_world(frame.track(load.body, load.point), 0.0),
+            plane.axes * frame.load(index)?.push(0.0),
+            colors::REACTION,
+        ))
+    });
+    let is_selected = |body: usize| selection.is(&mechanism.bodies[body].name);
+    let has_selection = (0..mechanism.bodies.len()).any(is_selected);
+    let arrow = |([a, b], point, force, color): ([usize; 2], Vec3, Vec3, Color32)| {
+        let is_on_a = is_selected(a) || (!has_selection && mechanism.bodies[b].is_fixed);
+        let (bodies, force) = if is_on_a { ([a, b], -force) } else { ([b, a], force) };
+        let length = 0.45 + 0.2 * (force.norm() / typical).log10();
+        (length > 0.0 && (!has_selection || is_selected(bodies[0]))).then_some(Arrow {
+            bodies,
+            point,
+            force,
+            length: length.clamp(0.12, 1.0),
+            color,
+        })
+    };
+    let mut arrows: Vec<Arrow> = contacts.chain(reactions).chain(loads).filter_map(arrow).collect();
+    arrows.sort_by(|a, b| b.force.norm().total_cmp(&a.force.norm()));
+    arrows
+}
+
+pub(crate) fn draw(pen: &mut Pen, arrows: &[Arrow]) {
+    let mechanism = pen.frame.mechanism().clone();
+    let is_here = |arrow: &&Arrow| {
+        arrow.bodies.iter().any(|&body| {
+            body > 0 && !mechanism.bodies[body].is_fixed && mechanism.bodies[body].plane.name == pen.plane.name
+        })
+    };
+    let here: Vec<&Arrow> = arrows.iter().filter(is_here).collect();
+    let longest = if here.len() > 40 { 30.0 } else { 90.0 };
+    for (rank, arrow) in here.into_iter().enumerate() {
+        let seen = pen.plane.axes.tr_mul(&arrow.force).normalize().xy() * arrow.length;
+        let (from, span) = (pen.project(arrow.point), vec2(seen.x as f32, -seen.y as f32) * longest);
+        pen.painter.circle_filled(from, 2.2, arrow.color);
+        pen.arrow(from, from + span, 1.8, arrow.color);
+        if rank < MOST_LABELS {
+            pen.label(
+                from + span,
+                span + vec2(1e-3, 0.0),
+                format!("{} {}", figure(arrow.force.norm(), 3), mechanism.units.symbol(Quantity::Force)),
+                arrow.color,
+            );
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! The grid, and the bar that gives its scale.
+
+use bevy_egui::egui::{Align2, Color32, FontId, Rect, pos2, vec2};
+use clickwork_document::{Quantity, figure};
+use clickwork_geometry::Vec2;
+
+use crate::colors;
+use crate::pen::Pen;
+
+/// The first of 1, 2 and 5 times a power of ten that is at least `least`: a spacing for a grid or a ruler.
+pub fn round_up(least: f64) -> f64 {
+    let decade = 10f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0].into_iter().map(|factor| factor * decade).find(|length| *length >= least).unwrap_or(10.0 * decade)
+}
+
+/// The length of a square, which is at least 36 points on the screen.
+fn spacing(pen: &Pen) -> f64 {
+    round_up(36.0 / pen.camera.scale)
+}
+
+pub(crate) fn draw(pen: &Pen) {
+    let (rect, spacing) = (pen.camera.rect, spacing(pen));
+    let (low, high) = (pen.camera.to_plane(rect.left_bottom()), pen.camera.to_plane(rect.right_top()));
+    for axis in 0..2 {
+        for number in ((low[axis] / spacing).ceil() as i64..=(high[axis] / spacing).floor() as i64).take(400) {
+            let at = pen.camera.to_screen(Vec2::repeat(number as f64 * spacing)).round() + vec2(0.5, 0.5);
+            let ends = if axis == 0 {
+                [pos2(at.x, rect.top()), pos2(at.x, rect.bottom())]
+            } else {
+                [pos2(rect.left(), at.y), pos2(rect.right(), at.y)]
+            };
+            pen.line(
+                ends,
+                1.0,
+                if number == 0 { Color32::from_rgb(212, 214, 216) } else { Color32::from_rgb(236, 236, 233) },
+            );
+        }
+    }
+}
+
+pub(crate) fn draw_scale(pen: &mut Pen) {
+    let spacing = spacing(pen);
+    let start = pen.camera.rect.left_bottom() + vec2(12.0, -12.0);
+    let end = start + vec2((spacing * pen.camera.scale) as f32, 0.0);
+    pen.line([start - vec2(0.0, 4.0), start, end, end - vec2(0.0, 4.0)], 1.2, colors::INK);
+    let text = format!("{} {}", figure(spacing, 3), pen.frame.mechanism().units.symbol(Quantity::Length));
+    let written =
+        pen.painter.text(end + vec2(6.0, 4.0), Align2::LEFT_BOTTOM, text, FontId::proportional(12.0), colors::INK);
+    pen.taken.push(written.union(Rect::from_two_pos(start, end)));
+}

@@ -1,0 +1,80 @@
+//! What both views agree on: colours, the selection, and what is overlaid.
+
+use std::sync::Arc;
+
+use bevy::prelude::Resource;
+use bevy_egui::egui::Color32;
+use clickwork_dynamics::Mechanism;
+
+/// The colours that have a meaning.
+pub mod colors {
+    use super::Color32;
+
+    /// The drawing sheet.
+    pub const PAPER: Color32 = Color32::from_rgb(251, 250, 247);
+    /// Outlines, symbols and text.
+    pub const INK: Color32 = Color32::from_rgb(38, 44, 54);
+    /// Text that matters less.
+    pub const FAINT: Color32 = Color32::from_rgb(104, 112, 124);
+    /// The selection and the playhead.
+    pub const ACCENT: Color32 = Color32::from_rgb(20, 104, 214);
+    /// Forces of contact.
+    pub const CONTACT: Color32 = Color32::from_rgb(204, 44, 36);
+    /// Forces in joints, and applied ones.
+    pub const REACTION: Color32 = Color32::from_rgb(116, 62, 176);
+    /// The force block.
+    pub const HAND: Color32 = Color32::from_rgb(206, 104, 0);
+    /// The paths of points, and watched regions.
+    pub const TRACE: Color32 = Color32::from_rgb(0, 128, 128);
+    /// A check that has passed.
+    pub const PASS: Color32 = Color32::from_rgb(24, 128, 64);
+    /// A check that has failed, or a fault.
+    pub const FAIL: Color32 = Color32::from_rgb(190, 32, 32);
+}
+
+const MOVING: [[u8; 3]; 8] = [
+    [112, 164, 216],
+    [236, 178, 92],
+    [126, 190, 138],
+    [214, 138, 160],
+    [166, 150, 214],
+    [104, 194, 192],
+    [204, 196, 104],
+    [224, 144, 112],
+];
+const FIXED: [[u8; 3]; 4] = [[222, 222, 218], [190, 212, 222], [168, 172, 178], [184, 178, 168]];
+
+/// The steady colour of a body: clear ones for parts that move, and greys for fixed ones.
+pub fn part_color(mechanism: &Mechanism, body: usize) -> Color32 {
+    let own = &mechanism.bodies[body];
+    let earlier = mechanism.bodies[..body].iter().skip(1).filter(|other| other.is_fixed == own.is_fixed).count();
+    let [red, green, blue] = if own.is_fixed { FIXED[earlier % FIXED.len()] } else { MOVING[earlier % MOVING.len()] };
+    Color32::from_rgb(red, green, blue)
+}
+
+/// The name of the selected part.
+#[derive(Resource, Clone, Debug, Default, PartialEq)]
+pub struct Selection(pub Option<Arc<str>>);
+
+impl Selection {
+    /// Whether this part is the selected one.
+    pub fn is(&self, name: &str) -> bool {
+        self.0.as_deref() == Some(name)
+    }
+}
+
+/// What is drawn over the parts.
+#[derive(Resource, Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Look {
+    /// Contact and joint forces, as arrows.
+    pub forces: bool,
+    /// The paths of traced points.
+    pub traces: bool,
+}
+
+impl Default for Look {
+    fn default() -> Self {
+        Self { forces: true, traces: true }
+    }
+}

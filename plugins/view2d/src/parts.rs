@@ -1,0 +1,198 @@
+//! Draws the parts, and finds the one under the pointer.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use bevy_egui::egui::{Color32, Mesh, Pos2, Shape, Stroke};
+use clickwork_dynamics::{Body, Frame, Piece, Plane, Vec3};
+use clickwork_geometry::{Bounds, Edge, Motion, Region, Triangles, Vec2, left};
+
+use crate::pen::Pen;
+use crate::{Selection, colors, part_color};
+
+/// Triangles for each outline on show, kept from frame to frame. The key is the region's address and the fineness.
+#[derive(Default)]
+pub(crate) struct Fills(HashMap<(usize, i32), (Arc<Region>, Triangles, u64)>, u64);
+
+impl Fills {
+    fn of(&mut self, region: &Arc<Region>, step: f64) -> &Triangles {
+        let fineness = step.log2().floor();
+        let fill = self
+            .0
+            .entry((Arc::as_ptr(region) as usize, fineness as i32))
+            .or_insert_with(|| (region.clone(), region.triangles(fineness.exp2()), 0));
+        fill.2 = self.1;
+        &fill.1
+    }
+
+    /// Forgets what the last frame did not draw.
+    pub fn sweep(&mut self) {
+        self.0.retain(|_, fill| fill.2 == self.1);
+        self.1 += 1;
+    }
+}
+
+/// The bodies in a plane, each with its place.
+pub(crate) fn bodies_in<'a>(frame: &'a Frame, plane: &'a Plane) -> impl Iterator<Item = (usize, &'a Body)> {
+    frame.mechanism().bodies.iter().enumerate().skip(1).filter(|(_, body)| body.plane.name == plane.name)
+}
+
+/// The pieces in a plane, from the lowest to the highest.
+fn stack<'a>(frame: &'a Frame, plane: &'a Plane) -> Vec<(usize, &'a Piece)> {
+    let mut pieces: Vec<_> =
+        bodies_in(frame, plane).flat_map(|(index, body)| body.pieces.iter().map(move |piece| (index, piece))).collect();
+    pieces.sort_by(|a, b| a.1.z[1].total_cmp(&b.1.z[1]));
+    pieces
+}
+
+/// The points that a link is drawn through.
+fn link_points(body: &Body) -> Vec<Vec2> {
+    let mut points = body.attachments.clone();
+    points.sort_by(|a, b| {
+        clickwork_geometry::heading(a - body.center).total_cmp(&clickwork_geometry::heading(b - body.center))
+    });
+    match points.len() {
+        0 | 1 => points.push(body.center),
+        2 => points.insert(1, body.center),
+        _ => points.push(points[0]),
+    }
+    points
+}
+
+pub(crate) fn bounds(frame: &Frame, plane: &Plane) -> Bounds {
+    let mut bounds = Bounds::EMPTY;
+    for (index, body) in bodies_in(frame, plane) {
+        let motion = frame.motion(index);
+        bounds = body.pieces.iter().fold(bounds, |all, piece| all.union(piece.region.moved(&motion).bounds()));
+        if body.pieces.is_empty() {
+            let (center, reach) = (motion.point(body.center), Vec2::repeat(body.size));
+            bounds = bounds.with(center - reach).with(center + reach);
+        }
+    }
+    let mechanism = frame.mechanism();
+    let anchors = mechanism.springs.iter().flat_map(|spring| {
+        [0, 1].map(|end| (&spring.planes[end], frame.track(spring.bodies[end], spring.points[end])))
+    });
+    let pivots = mechanism.joints.iter().map(|joint| (&joint.planes[0], frame.track(joint.bodies[0], joint.points[0])));
+    anchors.chain(pivots).filter(|(own, _)| own.name == plane.name).fold(bounds, |all, (_, point)| all.with(point))
+}
+
+/// The part at a point of the plane, or within `slack` of it. Parts that move come before fixed ones.
+pub(crate) fn pick(frame: &Frame, plane: &Plane, point: Vec2, slack: f64) -> Option<usize> {
+    let distance = |(index, body): (usize, &Body)| {
+        let drawn = frame.motion(index).inverse().point(point);
+        let to_pieces = body.pieces.iter().map(|piece| (piece.region.signed_distance(drawn).max(0.0), -piece.z[1]));
+        let links = if body.pieces.is_empty() { link_points(body) } else { Vec::new() };
+        let to_links =
+            links.windows(2).map(|pair| ((Edge::line(pair[0], pair[1]).distance(drawn) - slack).max(0.0), f64::MIN));
+        let (distance, lowness) =
+            to_pieces.chain(to_links).min_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal))?;
+        (distance <= slack).then_some(((body.is_fixed, distance, lowness), index))
+    };
+    bodies_in(frame, plane)
+        .filter_map(distance)
+        .min_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal))
+        .map(|(_, index)| index)
+}
+
+pub(crate) fn draw(pen: &Pen, fills: &mut Fills, selection: &Selection, hovered: Option<usize>) {
+    let mechanism = pen.frame.mechanism();
+    let color = |body: usize| {
+        part_color(mechanism, body).lerp_to_gamma(Color32::WHITE, if hovered == Some(body) { 0.2 } else { 0.0 })
+    };
+    let mut outlines = Vec::new();
+    for (body, piece) in stack(pen.frame, pen.plane) {
+        let motion = pen.frame.motion(body);
+        let widest =
+            piece.region.edges().filter_map(|edge| edge.bend).map(|bend| bend.circle.radius).fold(0.0, f64::max);
+        let (fill, mut mesh) = (fills.of(&piece.region, pen.arc_step(widest)), Mesh::default());
+        fill.points
+            .iter()
+            .for_each(|point| mesh.colored_vertex(pen.camera.to_screen(motion.point(*point)), color(body)));
+        mesh.indices.extend(fill.indices.as_flattened());
+        pen.painter.add(mesh);
+        for points in pen.loops(&piece.region, &motion) {
+            pen.painter.add(Shape::closed_line(points.clone(), Stroke::new(1.2, colors::INK)));
+            outlines.push((body, points));
+        }
+    }
+    // Edges that lie under other parts show through faintly, and those of the selection in full.
+    for (body, points) in outlines {
+        let is_selected = selection.is(&mechanism.bodies[body].name);
+        pen.painter.add(Shape::closed_line(
+            points,
+            if is_selected {
+                Stroke::new(2.2, colors::ACCENT)
+            } else {
+                Stroke::new(1.0, colors::INK.gamma_multiply(0.22))
+            },
+        ));
+    }
+    for (index, body) in bodies_in(pen.frame, pen.plane).filter(|(_, body)| body.pieces.is_empty() && !body.is_fixed) {
+        let points: Vec<Pos2> =
+            link_points(body).into_iter().map(|point| pen.locate(index, pen.plane, point)).collect();
+        let edge = if selection.is(&body.name) { colors::ACCENT } else { colors::INK };
+        for (width, color) in [(8.0, edge), (5.6, color(index))] {
+            points.windows(2).for_each(|pair| pen.line([pair[0], pair[1]], width, color));
+            points.iter().for_each(|point| _ = pen.painter.circle_filled(*point, width / 2.0, color));
+        }
+        crate::symbols::center_of_mass(pen, pen.locate(index, pen.plane, body.center));
+    }
+    draw_sections(pen);
+}
+
+/// Shows parts of other planes where they cut through the middle of this plane's first moving piece.
+fn draw_sections(pen: &Pen) {
+    let mechanism = pen.frame.mechanism();
+    let first =
+        bodies_in(pen.frame, pen.plane).filter(|(_, body)| !body.is_fixed).find_map(|(_, body)| body.pieces.first());
+    let Some(level) = first.map(|piece| (piece.z[0] + piece.z[1]) / 2.0) else { return };
+    for (index, body) in mechanism.bodies.iter().enumerate().filter(|(_, body)| body.plane.name != pen.plane.name) {
+        for corners in
+            body.pieces.iter().flat_map(|piece| section(piece, &pen.frame.motion(index), &body.plane, pen.plane, level))
+        {
+            let points: Vec<Pos2> = corners.into_iter().map(|corner| pen.project(corner)).collect();
+            if points.len() == 4 {
+                pen.painter.add(Shape::convex_polygon(
+                    points.clone(),
+                    part_color(mechanism, index).gamma_multiply(0.75),
+                    Stroke::NONE,
+                ));
+            }
+            pen.dashed(&points, colors::INK);
+        }
+    }
+}
+
+/// The loops, in the world, along which a piece of the plane `own` meets the height `level` above `plane`.
+fn section(piece: &Piece, motion: &Motion, own: &Plane, plane: &Plane, level: f64) -> Vec<Vec<Vec3>> {
+    let (region, middle) = (piece.region.moved(motion), (piece.z[0] + piece.z[1]) / 2.0);
+    let rise = own.axes.tr_mul(&plane.axes.column(2));
+    let above = |point: Vec2| plane.from_world(own.to_world(point, middle)).z - level;
+    let Some(uphill) = rise.xy().try_normalize(1e-6) else {
+        let loops = region.loops().iter().filter(|_| above(Vec2::zeros()).abs() < (piece.z[1] - piece.z[0]) / 2.0);
+        return loops
+            .map(|edges| {
+                edges.iter().flat_map(|edge| edge.points(0.1)).map(|point| own.to_world(point, middle)).collect()
+            })
+            .collect();
+    };
+    let bounds = region.bounds();
+    let (center, reach) =
+        (bounds.center() - uphill * (above(bounds.center()) / rise.xy().norm()), left(uphill) * bounds.diagonal());
+    let cut = Edge::line(center - reach, center + reach);
+    let mut crossings: Vec<Vec2> = region.edges().flat_map(|edge| edge.meetings(&cut, bounds.tolerance())).collect();
+    crossings.sort_by(|a, b| cut.share_of(*a).total_cmp(&cut.share_of(*b)));
+    let corner = |point: Vec2, z: f64| own.to_world(point - uphill * ((z - middle) * rise.z / rise.xy().norm()), z);
+    let inside = crossings.windows(2).filter(|pair| pair[0] != pair[1] && region.contains((pair[0] + pair[1]) / 2.0));
+    inside
+        .map(|pair| {
+            vec![
+                corner(pair[0], piece.z[0]),
+                corner(pair[1], piece.z[0]),
+                corner(pair[1], piece.z[1]),
+                corner(pair[0], piece.z[1]),
+            ]
+        })
+        .collect()
+}

@@ -1,0 +1,164 @@
+//! The symbols for joints, the ground, springs and drives. They keep their size on the screen.
+
+use std::f32::consts::{FRAC_PI_2, TAU};
+
+use bevy_egui::egui::{self, Color32, Pos2, Rect, Shape, Stroke, StrokeKind, vec2};
+use clickwork_dynamics::{Joint, JointKind, Spring};
+
+use crate::colors::{FAINT, INK};
+use crate::pen::Pen;
+
+const THIN: f32 = 1.2;
+
+pub(crate) fn draw(pen: &Pen) {
+    let mechanism = pen.frame.mechanism();
+    let is_here = |planes: &[std::sync::Arc<clickwork_dynamics::Plane>; 2]| {
+        planes.iter().any(|plane| plane.name == pen.plane.name)
+    };
+    for spring in mechanism.springs.iter().filter(|spring| is_here(&spring.planes)) {
+        draw_spring(pen, spring);
+    }
+    for (index, joint) in mechanism.joints.iter().enumerate().filter(|(_, joint)| is_here(&joint.planes)) {
+        draw_joint(pen, joint, mechanism.drives.iter().any(|drive| drive.joint == index));
+    }
+}
+
+/// A joint's point on a, its point on b, and the direction that it slides in.
+fn layout(pen: &Pen, joint: &Joint) -> ([Pos2; 2], egui::Vec2) {
+    let ends = [0, 1].map(|end| pen.locate(joint.bodies[end], &joint.planes[end], joint.points[end]));
+    let along = joint.track.map_or(egui::Vec2::X, |[from, to]| {
+        let way = pen.frame.motion(joint.bodies[0]).vector(to - from).normalize();
+        vec2(way.x as f32, -way.y as f32)
+    });
+    (ends, along)
+}
+
+fn draw_joint(pen: &Pen, joint: &Joint, is_driven: bool) {
+    let ([on_a, on_b], along) = layout(pen, joint);
+    let is_grounded = joint.bodies.iter().any(|&body| pen.frame.mechanism().bodies[body].is_fixed);
+    match joint.kind {
+        JointKind::Revolute => {
+            if is_grounded {
+                let foot = on_b + vec2(0.0, 13.0);
+                pen.painter.add(Shape::convex_polygon(
+                    vec![on_b, foot + vec2(7.5, 0.0), foot - vec2(7.5, 0.0)],
+                    Color32::WHITE,
+                    Stroke::new(THIN, INK),
+                ));
+                ground(pen, foot, egui::Vec2::Y, 11.0);
+            }
+            pivot(pen, on_b);
+        }
+        JointKind::Prismatic => {
+            for side in [along.rot90(), -along.rot90()] {
+                if is_grounded {
+                    ground(pen, on_b + side * 5.5, side, 14.0);
+                } else {
+                    pen.line([-14.0, 14.0].map(|reach| on_b + side * 5.5 + along * reach), THIN, INK);
+                }
+            }
+            let corners =
+                [(-7.0, -3.5), (7.0, -3.5), (7.0, 3.5), (-7.0, 3.5)].map(|(x, y)| on_b + along * x + along.rot90() * y);
+            pen.painter.add(Shape::convex_polygon(corners.to_vec(), Color32::WHITE, Stroke::new(THIN, INK)));
+        }
+        JointKind::Slot => {
+            let [from, to] =
+                joint.track.unwrap_or_default().map(|end| pen.locate(joint.bodies[0], &joint.planes[0], end));
+            let cap = |center: Pos2, way: egui::Vec2| {
+                (0..=8).map(move |step| {
+                    center + egui::Vec2::angled(way.angle() - FRAC_PI_2 + TAU * step as f32 / 16.0) * 5.5
+                })
+            };
+            pen.painter
+                .add(Shape::closed_line(cap(to, along).chain(cap(from, -along)).collect(), Stroke::new(THIN, INK)));
+            pivot(pen, on_b);
+        }
+        JointKind::Weld => {
+            _ = pen.painter.rect(
+                Rect::from_center_size(on_b, vec2(7.0, 7.0)),
+                0.0,
+                INK,
+                Stroke::new(1.0, Color32::WHITE),
+                StrokeKind::Outside,
+            )
+        }
+        JointKind::Rod => {
+            pen.line([on_a, on_b], 2.5, INK);
+            [on_a, on_b].into_iter().for_each(|end| pivot(pen, end));
+        }
+        _ => pen.dashed(&[on_a, on_b], FAINT),
+    }
+    if is_driven && joint.turns() {
+        let turn: Vec<Pos2> =
+            (0..=14).map(|step| on_b + egui::Vec2::angled(0.3 - 3.2 * step as f32 / 14.0) * 14.0).collect();
+        pen.line(turn[..13].iter().copied(), 1.6, INK);
+        pen.arrow(turn[12], turn[14] + (turn[14] - turn[13]) * 0.5, 1.6, INK);
+    } else if is_driven {
+        pen.arrow(on_b + along * 8.0, on_b + along * 26.0, 1.6, INK);
+    }
+}
+
+fn draw_spring(pen: &Pen, spring: &Spring) {
+    let Some(index) = spring.joint else {
+        let ends = [0, 1].map(|end| pen.locate(spring.bodies[end], &spring.planes[end], spring.points[end]));
+        for end in (0..2).filter(|&end| spring.bodies[end] == 0) {
+            let outwards = (ends[end] - ends[1 - end]).normalized();
+            ground(pen, ends[end] + outwards * 3.0, outwards, 8.0);
+        }
+        coil(pen, ends);
+        return ends
+            .into_iter()
+            .for_each(|end| _ = pen.painter.circle(end, 2.8, Color32::WHITE, Stroke::new(THIN, INK)));
+    };
+    let joint = &pen.frame.mechanism().joints[index];
+    let ([on_a, on_b], along) = layout(pen, joint);
+    if joint.turns() {
+        // The outer end stays with a, and the inner one winds up with b.
+        let wound = 2.2 * TAU + (pen.frame.travel(index).unwrap_or(0.0).to_radians() as f32).clamp(-TAU, TAU);
+        let outer = -(pen.frame.angle(joint.bodies[0]).to_radians() as f32);
+        let spiral = (0..=60)
+            .map(|step| step as f32 / 60.0)
+            .map(|share| on_b + egui::Vec2::angled(outer - wound * share) * (13.0 - 8.0 * share));
+        pen.line(spiral, THIN, INK);
+    } else {
+        let behind = (on_b - on_a).dot(along).min(0.0);
+        let anchor = on_a + along * (behind - 44.0);
+        coil(pen, [anchor, on_b - along * 7.0]);
+        ground(pen, anchor, -along, 8.0);
+    }
+}
+
+fn coil(pen: &Pen, [from, to]: [Pos2; 2]) {
+    const ZIGS: usize = 14;
+    let across = (to - from).normalized().rot90() * (from.distance(to) / 6.0).clamp(2.5, 5.5);
+    let zig = |number: usize| {
+        from.lerp(to, 0.14 + 0.72 * (number as f32 + 0.5) / ZIGS as f32)
+            + across * if number.is_multiple_of(2) { 1.0 } else { -1.0 }
+    };
+    let points: Vec<Pos2> =
+        [from, from.lerp(to, 0.14)].into_iter().chain((0..ZIGS).map(zig)).chain([from.lerp(to, 0.86), to]).collect();
+    points.windows(2).for_each(|pair| pen.line([pair[0], pair[1]], 1.4, INK));
+}
+
+fn pivot(pen: &Pen, at: Pos2) {
+    pen.painter.circle(at, 4.0, Color32::WHITE, Stroke::new(1.4, INK));
+    pen.painter.circle_filled(at, 1.1, INK);
+}
+
+/// A line through `at`, hatched on the side that `outwards` points to.
+fn ground(pen: &Pen, at: Pos2, outwards: egui::Vec2, half_length: f32) {
+    let along = outwards.rot90();
+    pen.line([at - along * half_length, at + along * half_length], THIN, INK);
+    for stroke in 0..=(half_length / 2.2) as usize {
+        let foot = at + along * (half_length - 4.4 * stroke as f32);
+        pen.line([foot, foot + (outwards - along) * 3.8], 1.0, INK);
+    }
+}
+
+pub(crate) fn center_of_mass(pen: &Pen, at: Pos2) {
+    pen.painter.circle(at, 5.0, Color32::WHITE, Stroke::new(THIN, INK));
+    for first in [0.0, TAU / 2.0] {
+        let rim = (0..=4).map(|step| at + egui::Vec2::angled(first + FRAC_PI_2 * step as f32 / 4.0) * 5.0);
+        pen.painter.add(Shape::convex_polygon(std::iter::once(at).chain(rim).collect(), INK, Stroke::NONE));
+    }
+}

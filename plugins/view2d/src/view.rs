@@ -1,0 +1,237 @@
+//! One plane's view: its camera, what the pointer does in it, and the order of its drawing.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+use bevy_egui::egui::{self, CursorIcon, PointerButton, Sense};
+use clickwork_document::ClickworkSystems;
+use clickwork_dynamics::{Frame, Mechanism, Plane, Shown};
+use clickwork_geometry::{Bounds, Motion};
+use clickwork_playtest::{Playtest, Prepared};
+
+use crate::camera::Camera;
+use crate::hand::Hold;
+use crate::parts::{self, Fills};
+use crate::pen::Pen;
+use crate::{Hand, Look, Selection, Tool, Traces, colors, forces, grid, symbols};
+
+/// How near the pointer must be to a part to pick it, in points of the screen.
+const PICK_SLACK: f64 = 5.0;
+
+/// Keeps the plane views' cameras and tools, and turns the hand into pushes on the playtest.
+#[derive(Default)]
+pub struct View2dPlugin;
+
+impl Plugin for View2dPlugin {
+    fn build(&self, app: &mut App) {
+        app.init_resource::<Canvases>()
+            .init_resource::<Hand>()
+            .init_resource::<Look>()
+            .init_resource::<Selection>()
+            .init_resource::<Traces>()
+            .add_systems(
+                Update,
+                (push.in_set(ClickworkSystems::ApplyEdits), start_afresh.in_set(ClickworkSystems::Draw)),
+            );
+    }
+}
+
+#[derive(Resource, Default)]
+struct Canvases {
+    cameras: HashMap<Arc<str>, Camera>,
+    fills: Fills,
+    /// The model that the cameras and tools belong to.
+    model: Option<u64>,
+}
+
+fn push(hand: Res<Hand>, mut playtest: ResMut<Playtest>, mut was_pushing: Local<bool>) {
+    let pushes = hand.pushes();
+    let is_pushing = !pushes.is_empty();
+    if is_pushing && !*was_pushing {
+        // Nothing would move in a paused playtest, and a loop would snatch the part away.
+        (playtest.is_playing, playtest.is_looping) = (true, false);
+    }
+    if std::mem::replace(&mut *was_pushing, is_pushing) || is_pushing {
+        playtest.set_pushes(pushes);
+    }
+}
+
+fn start_afresh(
+    prepared: Res<Prepared>,
+    playtest: Res<Playtest>,
+    mut canvases: ResMut<Canvases>,
+    mut hand: ResMut<Hand>,
+    mut traces: ResMut<Traces>,
+    mut selection: ResMut<Selection>,
+) {
+    canvases.fills.sweep();
+    if let Some(mechanism) = playtest.mechanism().filter(|_| canvases.model != Some(prepared.model())) {
+        *canvases = Canvases { model: Some(prepared.model()), ..Canvases::default() };
+        let strength = clickwork_document::figure(mechanism.handling_force(), 1).parse().unwrap_or(1.0);
+        (*hand, *traces, *selection) = (Hand { strength, ..Hand::default() }, Traces::default(), Selection::default());
+    }
+}
+
+/// The planes that have parts, the busiest first.
+pub fn planes_in_use(mechanism: &Mechanism) -> Vec<Arc<Plane>> {
+    let mut planes: Vec<(Arc<Plane>, usize)> = Vec::new();
+    for body in mechanism.bodies.iter().skip(usize::from(mechanism.bodies.len() > 1)) {
+        match planes.iter_mut().find(|(plane, _)| plane.name == body.plane.name) {
+            Some((_, count)) => *count += 1,
+            None => planes.push((body.plane.clone(), 1)),
+        }
+    }
+    planes.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+    planes.into_iter().map(|(plane, _)| plane).collect()
+}
+
+/// Shows planes in egui.
+#[derive(SystemParam)]
+pub struct PlaneViews<'w> {
+    canvases: ResMut<'w, Canvases>,
+    shown: Res<'w, Shown>,
+    traces: ResMut<'w, Traces>,
+    /// The tools.
+    pub hand: ResMut<'w, Hand>,
+    /// The overlays.
+    pub look: ResMut<'w, Look>,
+    /// The selected part.
+    pub selection: ResMut<'w, Selection>,
+}
+
+impl PlaneViews<'_> {
+    /// Makes a plane's view show all of its parts, and where they have been.
+    pub fn fit(&mut self, plane: &Plane) {
+        self.canvases.cameras.remove(&plane.name);
+    }
+
+    /// Where a point of a plane shows on the screen, once the plane has been shown.
+    pub fn on_screen(&self, plane: &Plane, point: clickwork_geometry::Vec2) -> Option<egui::Pos2> {
+        self.canvases.cameras.get(&plane.name).map(|camera| camera.to_screen(point))
+    }
+
+    /// Shows one plane in `rect`.
+    pub fn show(&mut self, ui: &mut egui::Ui, rect: egui::Rect, plane: &Plane, playtest: &Playtest) {
+        let Some(frame) = self.shown.0.clone() else { return };
+        let response = ui.interact(rect, ui.id().with(&plane.name), Sense::click_and_drag());
+        let mut camera = self
+            .canvases
+            .cameras
+            .get(&plane.name)
+            .copied()
+            .unwrap_or_else(|| Camera::fitting(swept_bounds(&frame, plane, playtest), rect));
+        camera.resize(rect);
+        let hovered = self.handle(ui, &response, &mut camera, &frame, plane);
+        self.canvases.cameras.insert(plane.name.clone(), camera);
+
+        let painter = ui.painter_at(rect);
+        painter.rect_filled(rect, 0.0, colors::PAPER);
+        // The caption and its button stand along the top.
+        let mut pen =
+            Pen { painter: &painter, camera, plane, frame: &frame, taken: vec![rect.with_max_y(rect.top() + 26.0)] };
+        grid::draw(&pen);
+        parts::draw(&pen, &mut self.canvases.fills, &self.selection, hovered);
+        self.draw_watched(&pen, playtest);
+        symbols::draw(&pen);
+        grid::draw_scale(&mut pen);
+        self.hand.draw(&mut pen);
+        if self.look.forces {
+            forces::draw(&mut pen, &forces::arrows(&frame, &self.selection, frame.mechanism().handling_force()));
+        }
+    }
+
+    /// The regions that probes watch, and the traces.
+    fn draw_watched(&self, pen: &Pen, playtest: &Playtest) {
+        let bodies = &pen.frame.mechanism().bodies;
+        for (part, region) in playtest.findings().iter().flat_map(|findings| findings.questions().watched_regions()) {
+            if bodies.iter().any(|body| body.name == part && body.plane.name == pen.plane.name) {
+                pen.loops(&region, &Motion::NONE).iter().for_each(|points| pen.dashed(points, colors::TRACE));
+            }
+        }
+        let paths = if self.look.traces { self.traces.paths(playtest, pen.frame) } else { Vec::new() };
+        for (_, path) in paths.iter().filter(|(body, _)| bodies[*body].plane.name == pen.plane.name) {
+            path.windows(2).for_each(|pair| pen.line([pen.project(pair[0]), pen.project(pair[1])], 1.3, colors::TRACE));
+            pen.painter.circle_filled(pen.project(path[0]), 2.8, colors::TRACE);
+        }
+    }
+
+    /// Pans, zooms and works the tools. Gives the moving part under the pointer.
+    fn handle(
+        &mut self,
+        ui: &egui::Ui,
+        response: &egui::Response,
+        camera: &mut Camera,
+        frame: &Frame,
+        plane: &Plane,
+    ) -> Option<usize> {
+        let (bodies, seen) = (&frame.mechanism().bodies, *camera);
+        let pick = |position: egui::Pos2| parts::pick(frame, plane, seen.to_plane(position), PICK_SLACK / seen.scale);
+        let hold_at = |position: egui::Pos2| {
+            let body = pick(position).filter(|&body| !bodies[body].is_fixed)?;
+            let point = frame.motion(body).inverse().point(seen.to_plane(position));
+            Some(Hold {
+                part: bodies[body].name.clone(),
+                point,
+                aim: clickwork_geometry::Vec2::x(),
+                pixel: 1.0 / seen.scale,
+            })
+        };
+        let (pointer, hand) = (response.interact_pointer_pos(), &mut *self.hand);
+        let is_handling = ui.id().with((&plane.name, "handling"));
+        if response.drag_started_by(PointerButton::Primary) {
+            let hold =
+                ui.input(|input| input.pointer.press_origin()).and_then(hold_at).filter(|_| hand.tool != Tool::Trace);
+            ui.data_mut(|data| data.insert_temp(is_handling, hold.is_some()));
+            if hand.tool == Tool::Grab { hand.grab = hold } else { hand.block = hold.or(hand.block.take()) }
+        }
+        match pointer.map(|position| seen.to_plane(position)) {
+            Some(pointer)
+                if response.dragged_by(PointerButton::Primary)
+                    && ui.data(|data| data.get_temp(is_handling)) == Some(true) =>
+            {
+                hand.grab.iter_mut().for_each(|grab| grab.aim = pointer);
+                if let (Tool::Block, Some(block)) = (hand.tool, &mut hand.block)
+                    && let Some(body) = bodies.iter().position(|body| body.name == block.part)
+                {
+                    block.aim = (pointer - frame.track(body, block.point)).try_normalize(0.0).unwrap_or(block.aim);
+                }
+            }
+            _ if response.dragged() && response.drag_delta() != egui::Vec2::ZERO => camera.pan(response.drag_delta()),
+            _ => {}
+        }
+        if !ui.input(|input| input.pointer.primary_down()) {
+            hand.grab = None;
+        }
+        match pointer.filter(|_| response.clicked()).map(|position| (position, hand.tool, hold_at(position))) {
+            Some((_, Tool::Trace, Some(hold))) => {
+                self.traces.toggle(hold.part, hold.point, 2.0 * PICK_SLACK * hold.pixel)
+            }
+            Some((_, Tool::Block, Some(hold))) => hand.block = Some(hold),
+            Some((position, ..)) => self.selection.0 = pick(position).map(|body| bodies[body].name.clone()),
+            None => {}
+        }
+        let position = response.hover_pos()?;
+        let factor = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta().y / 300.0).exp());
+        if factor != 1.0 {
+            camera.zoom(f64::from(factor), position);
+        }
+        let hovered = pick(position).filter(|&body| !bodies[body].is_fixed && !response.dragged());
+        match hand.tool {
+            _ if hand.grab.is_some() => ui.ctx().set_cursor_icon(CursorIcon::Grabbing),
+            Tool::Grab if hovered.is_some() => ui.ctx().set_cursor_icon(CursorIcon::Grab),
+            _ if hovered.is_some() => ui.ctx().set_cursor_icon(CursorIcon::Crosshair),
+            _ => {}
+        }
+        hovered
+    }
+}
+
+/// The box round a plane's parts, wherever they go.
+fn swept_bounds(frame: &Frame, plane: &Plane, playtest: &Playtest) -> Bounds {
+    let now = parts::bounds(frame, plane);
+    let swept = playtest.glimpses().iter().fold(now, |all, frame| all.union(parts::bounds(frame, plane)));
+    // A part that falls or flies away must not shrink the rest to a dot.
+    if swept.diagonal() < 4.0 * now.diagonal() { swept } else { now }
+}

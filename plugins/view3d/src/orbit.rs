@@ -1,0 +1,134 @@
+//! The camera's place, and the scale that makes any model about one unit across.
+
+use bevy::prelude::*;
+use bevy_egui::egui;
+use clickwork_dynamics::Frame;
+
+/// The camera's vertical field of view, in radians.
+pub(crate) const FIELD_OF_VIEW: f32 = 0.45;
+
+#[derive(Resource, Debug)]
+pub(crate) struct Orbit {
+    /// The point of the model's world that is the scene's origin, and the length that is the scene's unit.
+    center: clickwork_dynamics::Vec3,
+    radius: f64,
+    focus: Vec3,
+    yaw: f32,
+    pitch: f32,
+    /// The share of the model's radius that the shorter side of the view spans from its middle.
+    zoom: f32,
+    /// The model that it was fitted to.
+    pub model: Option<u64>,
+}
+
+impl Default for Orbit {
+    fn default() -> Self {
+        Self {
+            center: Default::default(),
+            radius: 1.0,
+            focus: Vec3::ZERO,
+            yaw: 0.65,
+            pitch: 0.35,
+            zoom: 1.0,
+            model: None,
+        }
+    }
+}
+
+impl Orbit {
+    /// Frames the parts as they are in `now`, and as they are in the other frames unless that is far bigger.
+    pub fn fit(&mut self, now: &Frame, others: &[Frame]) {
+        let sphere = |points: Vec<clickwork_dynamics::Vec3>| {
+            let (low, high) = points
+                .iter()
+                .fold((*points.first()?, points[0]), |(low, high), point| (low.inf(point), high.sup(point)));
+            let center = (low + high) / 2.0;
+            Some((center, points.iter().map(|point| (point - center).norm()).fold(0.0, f64::max)))
+                .filter(|(_, radius)| *radius > 0.0)
+        };
+        let present = sphere(extremities(now));
+        let swept = sphere(others.iter().chain([now]).flat_map(extremities).collect());
+        (self.center, self.radius) = swept
+            .filter(|swept| present.is_none_or(|present| swept.1 < 4.0 * present.1))
+            .or(present)
+            .unwrap_or((self.center, 1.0));
+        (self.focus, self.zoom) = (Vec3::ZERO, 1.0);
+    }
+
+    /// A point of the model's world in the scene.
+    pub fn point(&self, point: clickwork_dynamics::Vec3) -> Vec3 {
+        direction((point - self.center) / self.radius)
+    }
+
+    /// What takes the drawn coordinates of a body to the scene.
+    pub fn placement(&self, frame: &Frame, body: usize) -> Transform {
+        let (plane, motion) = (&frame.mechanism().bodies[body].plane, frame.motion(body));
+        let [x, y] = [motion.rotation, clickwork_geometry::left(motion.rotation)]
+            .map(|axis| direction(plane.axes * axis.push(0.0)));
+        Transform {
+            translation: self.point(plane.to_world(motion.shift, 0.0)),
+            rotation: Quat::from_mat3(&Mat3::from_cols(x, y, x.cross(y))),
+            scale: Vec3::splat(self.radius.recip() as f32),
+        }
+    }
+
+    fn rotation(&self) -> Quat {
+        Quat::from_euler(EulerRot::YXZ, self.yaw, -self.pitch, 0.0)
+    }
+
+    /// The camera, for a view that is `aspect` times as wide as it is tall.
+    pub fn camera(&self, aspect: f32) -> Transform {
+        let distance = 1.02 * self.zoom / ((FIELD_OF_VIEW / 2.0).tan() * aspect.min(1.0));
+        Transform {
+            translation: self.focus + self.rotation() * Vec3::Z * distance,
+            rotation: self.rotation(),
+            ..default()
+        }
+    }
+
+    /// Orbits with the primary button, pans with the others, and zooms with the wheel.
+    pub fn handle(&mut self, ui: &egui::Ui, response: &egui::Response) {
+        let drag = response.drag_delta();
+        if response.dragged_by(egui::PointerButton::Primary) && !ui.input(|input| input.modifiers.shift) {
+            (self.yaw, self.pitch) = (self.yaw - 0.01 * drag.x, (self.pitch + 0.01 * drag.y).clamp(-1.57, 1.57));
+        } else {
+            self.focus += self.rotation()
+                * Vec3::new(-drag.x, drag.y, 0.0)
+                * (2.0 * self.zoom / response.rect.size().min_elem().max(1.0));
+        }
+        if response.hovered() {
+            self.zoom = (self.zoom
+                / ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta().y / 300.0).exp()))
+            .clamp(0.02, 30.0);
+        }
+    }
+
+    /// How a direction of the world shows on the screen.
+    pub fn on_screen(&self, axis: Vec3) -> egui::Vec2 {
+        let seen = self.rotation().inverse() * axis;
+        egui::vec2(seen.x, -seen.y)
+    }
+}
+
+pub(crate) fn direction(vector: clickwork_dynamics::Vec3) -> Vec3 {
+    Vec3::new(vector.x as f32, vector.y as f32, vector.z as f32)
+}
+
+/// Points that between them reach as far as the parts do.
+fn extremities(frame: &Frame) -> Vec<clickwork_dynamics::Vec3> {
+    let mut points = Vec::new();
+    for (index, body) in frame.mechanism().bodies.iter().enumerate().skip(1) {
+        let place = |point, z| body.plane.to_world(frame.track(index, point), z);
+        points.extend(body.attachments.iter().chain([&body.center]).map(|point| place(*point, 0.0)));
+        for piece in body.pieces.iter() {
+            points.extend(
+                piece
+                    .region
+                    .edges()
+                    .flat_map(|edge| edge.points(0.8))
+                    .flat_map(|point| piece.z.map(|z| place(point, z))),
+            );
+        }
+    }
+    points
+}

@@ -1,0 +1,140 @@
+//! The camera that draws the scene into an image, and that image in egui.
+
+use bevy::camera::RenderTarget;
+use bevy::core_pipeline::tonemapping::Tonemapping;
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+use bevy::render::render_resource::{Extent3d, TextureFormat};
+use bevy_egui::{EguiTextureHandle, EguiUserTextures, egui};
+use clickwork_document::ClickworkSystems;
+use clickwork_dynamics::Shown;
+use clickwork_playtest::{Playtest, Prepared};
+use clickwork_view2d::colors;
+
+use crate::orbit::{FIELD_OF_VIEW, Orbit};
+use crate::overlay::{Bars, Marks, draw_connections, draw_marks};
+use crate::solids::update_solids;
+
+const BACKDROP: egui::Color32 = egui::Color32::from_rgb(238, 241, 245);
+
+/// Keeps a 3D scene of the shown moment, drawn into an image for [`SpaceView`].
+#[derive(Default)]
+pub struct View3dPlugin;
+
+impl Plugin for View3dPlugin {
+    fn build(&self, app: &mut App) {
+        let lines = |width: f32, depth_bias: f32| GizmoConfig {
+            line: GizmoLineConfig { width, ..default() },
+            depth_bias,
+            ..default()
+        };
+        app.init_resource::<Orbit>()
+            .insert_gizmo_config(Bars, lines(5.0, 0.0))
+            .insert_gizmo_config(Marks, lines(1.8, -1.0))
+            .insert_gizmo_config(DefaultGizmoConfigGroup, lines(1.5, 0.0))
+            .add_systems(Startup, spawn_camera)
+            .add_systems(
+                Update,
+                (fit, (aim_camera, update_solids, draw_connections, draw_marks)).chain().in_set(ClickworkSystems::Draw),
+            );
+    }
+}
+
+/// The image that the scene is drawn into.
+#[derive(Resource)]
+struct Screen {
+    image: Handle<Image>,
+    texture: egui::TextureId,
+    /// The size in pixels that the view last had.
+    wanted: UVec2,
+}
+
+#[derive(Component)]
+struct SceneCamera;
+
+fn spawn_camera(mut commands: Commands, mut images: ResMut<Assets<Image>>, mut textures: ResMut<EguiUserTextures>) {
+    let image = images.add(Image::new_target_texture(64, 64, TextureFormat::Rgba8UnormSrgb, None));
+    commands.spawn((
+        SceneCamera,
+        Camera3d::default(),
+        Camera { order: -1, clear_color: crate::solids::color(BACKDROP).into(), ..default() },
+        RenderTarget::Image(image.clone().into()),
+        Projection::Perspective(PerspectiveProjection { fov: FIELD_OF_VIEW, near: 0.02, ..default() }),
+        Tonemapping::None,
+        AmbientLight { brightness: 420.0, ..default() },
+        // The light hangs over the viewer's shoulder, so no side of the mechanism is dark.
+        children![(
+            DirectionalLight { illuminance: 2100.0, ..default() },
+            Transform::from_xyz(-0.5, 0.7, 1.0).looking_at(Vec3::ZERO, Vec3::Y)
+        )],
+    ));
+    commands.insert_resource(Screen {
+        texture: textures.add_image(EguiTextureHandle::Strong(image.clone())),
+        image,
+        wanted: UVec2::splat(64),
+    });
+}
+
+fn fit(shown: Res<Shown>, prepared: Res<Prepared>, playtest: Res<Playtest>, mut orbit: ResMut<Orbit>) {
+    if let Some(frame) = shown.0.as_ref().filter(|_| orbit.model != Some(prepared.model())) {
+        orbit.fit(frame, &playtest.glimpses());
+        orbit.model = Some(prepared.model());
+    }
+}
+
+fn aim_camera(
+    screen: Res<Screen>,
+    orbit: Res<Orbit>,
+    mut images: ResMut<Assets<Image>>,
+    mut camera: Single<&mut Transform, With<SceneCamera>>,
+) {
+    if images.get(&screen.image).is_some_and(|image| image.size() != screen.wanted)
+        && let Some(mut image) = images.get_mut(&screen.image)
+    {
+        image.resize(Extent3d { width: screen.wanted.x, height: screen.wanted.y, depth_or_array_layers: 1 });
+    }
+    camera.set_if_neq(orbit.camera(screen.wanted.x as f32 / screen.wanted.y as f32));
+}
+
+/// Shows the 3D scene in egui.
+#[derive(SystemParam)]
+pub struct SpaceView<'w> {
+    screen: ResMut<'w, Screen>,
+    orbit: ResMut<'w, Orbit>,
+}
+
+impl SpaceView<'_> {
+    /// Makes the view show the whole mechanism.
+    pub fn fit(&mut self) {
+        self.orbit.model = None;
+    }
+
+    /// Shows the scene in `rect`, and lets the pointer orbit it.
+    pub fn show(&mut self, ui: &mut egui::Ui, rect: egui::Rect) {
+        let response = ui.interact(rect, ui.id().with("space"), egui::Sense::click_and_drag());
+        self.orbit.handle(ui, &response);
+        let pixels = rect.size() * ui.pixels_per_point();
+        self.screen.wanted =
+            UVec2::new(pixels.x.round() as u32, pixels.y.round() as u32).clamp(UVec2::splat(16), UVec2::splat(4096));
+        let painter = ui.painter_at(rect);
+        painter.rect_filled(rect, 0.0, BACKDROP);
+        painter.image(
+            self.screen.texture,
+            rect,
+            egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0)),
+            egui::Color32::WHITE,
+        );
+        let corner = rect.left_bottom() + egui::vec2(36.0, -32.0);
+        for (axis, name) in [(Vec3::X, "x"), (Vec3::Y, "y"), (Vec3::Z, "z")] {
+            let way = self.orbit.on_screen(axis);
+            painter.line_segment([corner, corner + way * 19.0], egui::Stroke::new(1.2, colors::FAINT));
+            painter.text(
+                corner + way * 26.0,
+                egui::Align2::CENTER_CENTER,
+                name,
+                egui::FontId::proportional(12.0),
+                colors::INK,
+            );
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! Puts the workbench into an app.
+
+use bevy::core_pipeline::tonemapping::Tonemapping;
+use bevy::prelude::*;
+use bevy_egui::{EguiGlobalSettings, EguiPlugin, EguiPrimaryContextPass, PrimaryEguiContext};
+use clickwork_document::ClickworkSystems;
+use clickwork_view2d::View2dPlugin;
+use clickwork_view3d::View3dPlugin;
+
+use crate::{Landmarks, Library, layout, library};
+
+/// The whole workbench, filling the primary window. Insert a [`Library`] to give it a model.
+#[derive(Default)]
+pub struct WorkbenchPlugin;
+
+impl Plugin for WorkbenchPlugin {
+    fn build(&self, app: &mut App) {
+        app.add_plugins((EguiPlugin::default(), View2dPlugin, View3dPlugin))
+            .init_resource::<Library>()
+            .init_resource::<Landmarks>()
+            .add_systems(Startup, spawn_camera)
+            .add_systems(
+                Update,
+                (
+                    library::feed_document.before(ClickworkSystems::ApplyEdits),
+                    library::greet_model.in_set(ClickworkSystems::Draw),
+                ),
+            )
+            .add_systems(EguiPrimaryContextPass, layout::draw);
+    }
+}
+
+fn spawn_camera(mut commands: Commands, mut settings: ResMut<EguiGlobalSettings>) {
+    // egui would otherwise take the first camera, which may be the 3D view's.
+    settings.auto_create_primary_context = false;
+    commands.spawn((PrimaryEguiContext, Camera2d, Msaa::Off, Tonemapping::None));
+}

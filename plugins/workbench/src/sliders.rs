@@ -1,0 +1,134 @@
+//! Sliders for the model's ranged params and for its physics. Each move is an edit to the document.
+
+use std::ops::RangeInclusive;
+
+use bevy_egui::egui;
+use clickwork_document::{Edit, Entry, Table, Term, Units, figure};
+
+use crate::layout::Desk;
+use crate::theme;
+
+struct Slider<'a> {
+    name: &'a str,
+    value: f64,
+    range: RangeInclusive<f64>,
+    step: Option<f64>,
+    unit: &'a str,
+    is_logarithmic: bool,
+}
+
+impl Slider<'_> {
+    /// The rail. Gives where it is, and the new value if it was moved.
+    fn rail(&self, ui: &mut egui::Ui, width: f32) -> (egui::Rect, Option<f64>) {
+        let mut value = self.value;
+        ui.spacing_mut().slider_width = width;
+        let slider =
+            egui::Slider::new(&mut value, self.range.clone()).show_value(false).logarithmic(self.is_logarithmic);
+        let response = ui.add(slider.step_by(self.step.unwrap_or(0.0)).clamping(egui::SliderClamping::Edits));
+        (response.rect, Some(value).filter(|_| response.changed()))
+    }
+
+    /// The number, which can be dragged or typed.
+    fn number(&self, ui: &mut egui::Ui) -> Option<f64> {
+        let mut value = self.value;
+        let speed = if self.is_logarithmic { value / 100.0 } else { (self.range.end() - self.range.start()) / 300.0 };
+        let space = if self.unit.starts_with(char::is_alphabetic) { " " } else { "" };
+        let number = egui::DragValue::new(&mut value)
+            .speed(speed)
+            .range(self.range.clone())
+            .clamp_existing_to_range(false)
+            .max_decimals(12);
+        let response = ui.add(
+            number
+                .update_while_editing(false)
+                .custom_formatter(|value, _| figure(value, 4))
+                .suffix(format!("{space}{}", self.unit)),
+        );
+        response.changed().then(|| {
+            self.step.map_or(value, |step| self.range.start() + ((value - self.range.start()) / step).round() * step)
+        })
+    }
+}
+
+/// The unit that a param names, or that a suffix on one of its numbers implies.
+fn unit_of(entry: &Entry, units: Units) -> &str {
+    let suffixed = ["value", "min", "max"].into_iter().find_map(|key| match entry.fields.expression(key)?.term {
+        Term::Number(_, quantity) => quantity,
+        _ => None,
+    });
+    entry.fields.text("unit").or(suffixed.map(|quantity| units.symbol(quantity))).unwrap_or_default()
+}
+
+pub(crate) fn draw_params(ui: &mut egui::Ui, desk: &mut Desk) {
+    let mut is_reverted = false;
+    theme::heading(ui, "Params", |ui| {
+        let is_edited = desk.document.source().text() != desk.library.original.text()
+            && desk.document.source().name() == desk.library.original.name();
+        is_reverted = is_edited
+            && desk.button(
+                ui,
+                "Revert",
+                "Put every slider back as the model has it",
+                egui::Button::new("Revert").small(),
+            );
+    });
+    if is_reverted {
+        desk.edits.push(Edit::Reload(desk.library.original.clone()));
+    }
+    let mut count = 0;
+    for (entry, record) in
+        desk.entries.iter_many(desk.index.table(Table::Params)).filter_map(|(entry, e)| Some((entry, e.record()?)))
+    {
+        let [Some(value), Some(min), Some(max)] = ["value", "min", "max"].map(|key| record.number(key)) else {
+            continue;
+        };
+        let unit = unit_of(entry, desk.document.units());
+        let slider = Slider {
+            name: &entry.name,
+            value,
+            range: min.min(max)..=min.max(max),
+            step: record.number("step"),
+            unit,
+            is_logarithmic: false,
+        };
+        let mut typed = None;
+        theme::row(ui, slider.name, |ui| typed = slider.number(ui));
+        let (rect, slid) = slider.rail(ui, ui.available_width());
+        desk.landmarks.mark(format!("slider {}", slider.name), rect);
+        if let Some(new) = slid.or(typed).filter(|new| *new != value) {
+            desk.edits.push(Edit::param(slider.name, figure(new, 10)));
+        }
+        count += 1;
+    }
+    if count == 0 {
+        ui.weak("A param with a min and a max gets a slider here.");
+    }
+}
+
+pub(crate) fn draw_physics(ui: &mut egui::Ui, desk: &mut Desk) {
+    let Some(settings) = desk.playtest.mechanism().map(|mechanism| mechanism.settings) else { return };
+    theme::heading(ui, "Physics", |_| {});
+    let sliders = [
+        (Table::Tuning, "stiffness", settings.stiffness, 1e-4..=10.0, "×", true),
+        (Table::Tuning, "friction", settings.friction, 0.0..=4.0, "×", false),
+        (Table::Tuning, "damping", settings.damping, 0.0..=4.0, "×", false),
+        (Table::Run, "accuracy", settings.accuracy, 1e-9..=1e-2, "", true),
+    ];
+    for (table, name, value, range, unit, is_logarithmic) in sliders {
+        let (slider, mut new) = (Slider { name, value, range, step: None, unit, is_logarithmic }, None);
+        let label = theme::row(ui, name, |ui| {
+            let typed = ui.allocate_ui_with_layout(
+                egui::vec2(62.0, 18.0),
+                egui::Layout::centered_and_justified(egui::Direction::LeftToRight),
+                |ui| slider.number(ui),
+            );
+            let (rect, slid) = slider.rail(ui, (ui.available_width() - 68.0).max(40.0));
+            desk.landmarks.mark(format!("slider {name}"), rect);
+            new = slid.or(typed.inner);
+        });
+        label.on_hover_text(table.keys().iter().find(|key| key.name == name).map_or("", |key| key.help));
+        if let Some(new) = new.filter(|new| *new != value) {
+            desk.edits.push(Edit::setting(table, name, figure(new, 10)));
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The timeline: what is recorded, what happened when, and the playhead.
+
+use bevy_egui::egui::{self, Align2, Color32, FontId, Rect, Shape, Stroke, pos2, vec2};
+use clickwork_document::figure;
+use clickwork_dynamics::EventKind;
+use clickwork_playtest::{Playtest, Standing};
+use clickwork_view2d::colors;
+
+use crate::layout::Desk;
+use crate::theme;
+
+/// How near the pointer must be to a mark for it to be named, in points.
+const NEAR: f32 = 4.0;
+
+/// The stretch of time that the timeline shows: the model's duration, or the recording once that is longer.
+pub(crate) fn span(playtest: &Playtest) -> [f64; 2] {
+    let duration = playtest.mechanism().map_or(1.0, |mechanism| mechanism.settings.duration);
+    let [first, last] = playtest.recording().span().unwrap_or_default();
+    // It grows by whole durations, so that it does not creep while time runs.
+    [first, (last / duration - 1e-9).ceil().max(1.0) * duration]
+}
+
+pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
+    let (rect, response) = ui.allocate_exact_size(ui.available_size(), egui::Sense::CLICK | egui::Sense::DRAG);
+    let band = Rect::from_min_max(rect.left_top() + vec2(6.0, 9.0), pos2(rect.right() - 6.0, rect.top() + 33.0));
+    desk.landmarks.mark("timeline", band);
+    let [from, to] = span(&desk.playtest);
+    if let Some(pointer) = response.interact_pointer_pos() {
+        let time = from + (to - from) * f64::from(((pointer.x - band.left()) / band.width()).clamp(0.0, 1.0));
+        crate::transport::go_to(&mut desk.playtest, time);
+    }
+    let (playtest, painter) = (&*desk.playtest, ui.painter_at(rect));
+    let x_of = |time: f64| band.left() + band.width() * ((time - from) / (to - from)) as f32;
+    painter.rect_filled(band, 2.0, Color32::from_rgb(226, 229, 233));
+    if let Some([first, last]) = playtest.recording().span() {
+        painter.rect_filled(Rect::from_x_y_ranges(x_of(first)..=x_of(last), band.y_range()), 2.0, Color32::WHITE);
+    }
+    painter.rect_stroke(band, 2.0, Stroke::new(1.0, theme::RULE), egui::StrokeKind::Outside);
+    draw_ruler(&painter, band, [from, to]);
+
+    let mut named = Vec::new();
+    let mut name = |time: f64, text: &dyn Fn() -> String| {
+        if named.len() < 8 && response.hover_pos().is_some_and(|pointer| (pointer.x - x_of(time)).abs() < NEAR) {
+            named.push(format!("{time:.5} s   {}", text()));
+        }
+    };
+    // Touches stand up from the middle and releases hang down from it. One mark to a pixel is enough.
+    let mut latest = [f32::MIN; 2];
+    for event in playtest.recording().events([from, to]) {
+        let (x, is_touch) = (x_of(event.time).round() + 0.5, event.kind == EventKind::Touch);
+        if std::mem::replace(&mut latest[usize::from(is_touch)], x) != x {
+            let (reach, color) = if is_touch { (-9.0, colors::INK) } else { (9.0, Color32::from_rgb(150, 157, 167)) };
+            painter.line_segment([pos2(x, band.center().y), pos2(x, band.center().y + reach)], Stroke::new(1.0, color));
+        }
+        name(event.time, &|| {
+            format!("{} and {} {}", event.parts[0], event.parts[1], if is_touch { "touch" } else { "part" })
+        });
+    }
+    for (time, text) in failures(playtest).into_iter().filter(|(time, _)| *time >= from) {
+        let x = x_of(time);
+        painter.line_segment([pos2(x, band.top()), pos2(x, band.bottom())], Stroke::new(2.0, colors::FAIL));
+        painter.add(Shape::convex_polygon(
+            vec![pos2(x - 5.0, band.top() - 8.0), pos2(x + 5.0, band.top() - 8.0), pos2(x, band.top())],
+            colors::FAIL,
+            Stroke::NONE,
+        ));
+        name(time, &|| text.clone());
+    }
+    let x = x_of(playtest.time());
+    painter.line_segment([pos2(x, band.top() - 3.0), pos2(x, band.bottom() + 2.0)], Stroke::new(2.0, colors::ACCENT));
+    painter.circle_filled(pos2(x, band.top() - 3.0), 4.5, colors::ACCENT);
+    if !named.is_empty() && !response.dragged() {
+        response.on_hover_text_at_pointer(named.join("\n"));
+    }
+}
+
+/// When each failed check failed, and when the motion stopped.
+fn failures(playtest: &Playtest) -> Vec<(f64, String)> {
+    let mut found: Vec<_> =
+        playtest.halt().iter().map(|halt| (halt.time(), "the motion cannot go on".to_owned())).collect();
+    let duration = playtest.mechanism().map_or(0.0, |mechanism| mechanism.settings.duration);
+    for findings in playtest.findings().into_iter().chain(playtest.last_lap()) {
+        for (place, check) in findings
+            .questions()
+            .checks
+            .iter()
+            .enumerate()
+            .filter(|(place, _)| findings.check(*place).standing == Standing::Failed)
+        {
+            let closing = check.during.map_or(duration, |[_, to]| to.min(duration));
+            let failure = (findings.check(place).time.unwrap_or(closing), format!("{} fails", check.name));
+            if found.iter().all(|known| known.1 != failure.1) {
+                found.push(failure);
+            }
+        }
+    }
+    found
+}
+
+fn draw_ruler(painter: &egui::Painter, band: Rect, [from, to]: [f64; 2]) {
+    let spacing = clickwork_view2d::round_up((to - from) * 75.0 / f64::from(band.width().max(75.0)));
+    for number in (from / spacing).ceil() as i64..=(to / spacing + 1e-9).floor() as i64 {
+        let time = number as f64 * spacing;
+        let x = (band.left() + band.width() * ((time - from) / (to - from)) as f32).round() + 0.5;
+        painter.line_segment([pos2(x, band.bottom()), pos2(x, band.bottom() + 4.0)], Stroke::new(1.0, colors::FAINT));
+        let align = if x > band.right() - 20.0 {
+            Align2::RIGHT_TOP
+        } else if x < band.left() + 20.0 {
+            Align2::LEFT_TOP
+        } else {
+            Align2::CENTER_TOP
+        };
+        painter.text(
+            pos2(x, band.bottom() + 4.0),
+            align,
+            format!("{} s", figure(time, 6)),
+            FontId::proportional(11.5),
+            colors::FAINT,
+        );
+    }
+}

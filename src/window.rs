@@ -1,0 +1,31 @@
+//! The app that the program opens.
+
+use bevy::log::{Level, LogPlugin};
+use bevy::prelude::*;
+use bevy::window::WindowResizeConstraints;
+use clickwork_workbench::{Library, WorkbenchPlugin};
+
+use crate::{ClickworkPlugins, Edit, Source};
+
+/// The whole workbench as an app, ready to run, showing `source` with these edits made.
+///
+/// # Panics
+/// As Bevy does, here or when it is run, if there is no display or no graphics adapter.
+pub fn workbench(source: Source, edits: Vec<Edit>) -> App {
+    let window = Window {
+        title: "Clickwork".into(),
+        resolution: (1280, 720).into(),
+        resize_constraints: WindowResizeConstraints { min_width: 800.0, min_height: 520.0, ..default() },
+        ..default()
+    };
+    let examples = crate::examples().iter().map(|example| (example.source(), example.summary().to_owned()));
+    let mut app = App::new();
+    app.add_plugins(
+        DefaultPlugins
+            .set(WindowPlugin { primary_window: Some(window), ..default() })
+            .set(LogPlugin { level: Level::ERROR, ..default() }),
+    )
+    .add_plugins((ClickworkPlugins, WorkbenchPlugin))
+    .insert_resource(Library::new(source, edits, examples));
+    app
+}
