@@ -171,8 +171,6 @@ impl Scene {
 /// Runs a model, and shows `watch` the end of every step. Fails if it halts, or if two outlines, intersected by the
 /// geometry alone, overlap by more than the contact between them knows of.
 fn follow(model: &Model, unit: f64, mut watch: impl FnMut(&Frame) -> Result<(), String>) -> Result<Frame, String> {
-    if let Ok(path) = std::env::var("CLICKWORK_DUMP") {
-        std::fs::write(path, model.source().text()).unwrap();
     let mut run = model.start();
     let duration = run.mechanism().settings.duration;
     loop {
@@ -185,8 +183,6 @@ fn follow(model: &Model, unit: f64, mut watch: impl FnMut(&Frame) -> Result<(), 
             }
         }
         if run.time() >= duration {
-            if std::env::var("CLICKWORK_STEPS").is_ok() {
-                println!("STEPS {} {:?}", run.steps(), run.stepping_time());
             return Ok(frame);
         }
         if run.steps() > 60_000 {
@@ -279,7 +275,11 @@ fn a_collision_is_the_same_moved_turned_mirrored_or_in_other_units() {
         let outcome = |telling: Telling| {
             let unit = scene.unit
                 / [("mm", 1.0), ("m", 1000.0), ("in", 25.4)].iter().find(|row| row.0 == telling.units).unwrap().1;
-            let frame = follow(&open(&scene.text(telling, 2.0, "", "")), unit, |_| Ok(()))?;
+            let frame = follow(
+                &open(&scene.text(telling, 2.0, "", "").replace("[run]", "[run]\naccuracy = 1e-7")),
+                unit,
+                |_| Ok(()),
+            )?;
             let velocity =
                 |body: usize| frame.velocity(body, frame.mechanism().bodies[body].center) * scene.beat / unit;
             Ok::<_, String>([1, 2].map(|body| (velocity(body), frame.spin(body).to_radians() * scene.beat)))
@@ -295,7 +295,7 @@ fn a_collision_is_the_same_moved_turned_mirrored_or_in_other_units() {
             for ((velocity, spin), (told_velocity, told_spin)) in plain.into_iter().zip(outcome(telling)?) {
                 let difference =
                     (telling.vector(velocity) - told_velocity).norm() + (telling.turn(spin) - told_spin).abs();
-                if difference > 1e-2 {
+                if difference > 2e-3 {
                     return Err(format!("in {units} the outcome differs by {difference}"));
                 }
             }

@@ -73,3 +73,14 @@ pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
 pub fn assert_close(found: f64, expected: f64, share: f64) {
     assert_near(found, expected, share * expected.abs());
 }
+
+/// A material `m`, whose contact with itself has k = stiffness / 2.
+pub fn material(stiffness: f64, friction: f64, restitution: f64) -> String {
+    format!("[materials]\nm = {{ stiffness = {stiffness}, friction = {friction}, restitution = {restitution} }}\n")
+}
+
+/// The start of `[parts]`, with a wide floor of material `m` whose top is at y = 0.
+pub const FLOOR: &str = "[parts]\nfloor = { shape = 'rect([0, -5], 2000, 10)', material = 'm', fixed = true }\n";
+pub const GRAVITY: &str = "gravity = [0, -9810]\n";
+/// The weight of a gram, in newtons.
+pub const GRAM: f64 = 9.81e-3;

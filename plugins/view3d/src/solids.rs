@@ -56,8 +56,12 @@ pub(crate) fn update_solids(
             color: part_color(mechanism, index),
             is_selected: selection.is(&body.name),
         };
+        // A plate or housing must not hide the mechanism that it carries.
+        let is_housing = body.is_fixed && mechanism.bodies.iter().all(|other| other.is_fixed || other.size < body.size);
+        let (alpha, alpha_mode) = if is_housing { (0.55, AlphaMode::Blend) } else { (1.0, AlphaMode::Opaque) };
         let material = materials.add(StandardMaterial {
-            base_color: color(solid.color),
+            base_color: color(solid.color).with_alpha(alpha),
+            alpha_mode,
             perceptual_roughness: 0.8,
             reflectance: 0.2,
             ..default()

@@ -61,10 +61,10 @@ fn spawn_camera(mut commands: Commands, mut images: ResMut<Assets<Image>>, mut t
         RenderTarget::Image(image.clone().into()),
         Projection::Perspective(PerspectiveProjection { fov: FIELD_OF_VIEW, near: 0.02, ..default() }),
         Tonemapping::None,
-        AmbientLight { brightness: 420.0, ..default() },
+        AmbientLight { brightness: 560.0, ..default() },
         // The light hangs over the viewer's shoulder, so no side of the mechanism is dark.
         children![(
-            DirectionalLight { illuminance: 2100.0, ..default() },
+            DirectionalLight { illuminance: 2400.0, ..default() },
             Transform::from_xyz(-0.5, 0.7, 1.0).looking_at(Vec3::ZERO, Vec3::Y)
         )],
     ));

@@ -73,7 +73,8 @@ fn draw_plot(
         .allow_scroll(false)
         .allow_boxed_zoom(false)
         .allow_axis_zoom_drag(false);
-    let plot = plot.show_x(false).show_y(false).grid_spacing(14.0..=200.0).y_axis_min_width(30.0);
+    let plot =
+        plot.show_x(false).show_y(false).grid_spacing(12.0..=60.0).grid_color(theme::RULE).y_axis_min_width(30.0);
     let plot = plot
         .x_axis_formatter(|mark, _| format!("{} s", figure(mark.value, 4)))
         .y_axis_formatter(|mark, _| figure(mark.value, 5));

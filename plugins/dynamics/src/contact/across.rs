@@ -34,17 +34,22 @@ struct Witness {
 type Witnesses = SmallVec<[Witness; 2]>;
 
 /// Visits the sites of two facets that are at least as deep as `shallowest`.
-pub(super) fn meet(prisms: [&Prism; 2], facets: [Facet; 2], shallowest: f64, mut visit: impl FnMut(Crossing)) {
-    let solids = [0, 1].map(|side| prisms[side].solid(facets[side]));
+pub(super) fn meet(
+    prisms: [&Prism; 2],
+    facets: [Facet; 2],
+    solids: [&Solid; 2],
+    shallowest: f64,
+    mut visit: impl FnMut(Crossing),
+) {
     // The simpler solid is the host, which the other is measured against.
     let rank = |solid: &Solid| match solid {
         Solid::Face { .. } => 0,
         Solid::Rod { .. } => 1,
         Solid::Rim { .. } => 2,
     };
-    let host = usize::from(rank(&solids[1]) < rank(&solids[0]));
+    let host = usize::from(rank(solids[1]) < rank(solids[0]));
     let guest = 1 - host;
-    for witness in witnesses(prisms[host], &solids[host], prisms[guest], &solids[guest], facets[guest]) {
+    for witness in witnesses(prisms[host], solids[host], prisms[guest], solids[guest], facets[guest], -shallowest) {
         let points = [witness.points[host], witness.points[guest]];
         let normal = if host == 0 { witness.normal } else { -witness.normal };
         let depth = (points[0] - points[1]).dot(&normal);
@@ -71,8 +76,17 @@ pub(super) fn meet(prisms: [&Prism; 2], facets: [Facet; 2], shallowest: f64, mut
     }
 }
 
-fn witnesses(host: &Prism, host_solid: &Solid, guest: &Prism, guest_solid: &Solid, guest_facet: Facet) -> Witnesses {
+fn witnesses(
+    host: &Prism,
+    host_solid: &Solid,
+    guest: &Prism,
+    guest_solid: &Solid,
+    guest_facet: Facet,
+    margin: f64,
+) -> Witnesses {
     let mut found = Witnesses::new();
+    // Searching round a rim is dear, and needless if no point of its circle is near the other's axis or circle.
+    let is_near = |center: Vec3, rim: f64, to: Vec3, slack: f64| (to - center).norm() <= rim + slack + margin;
     match (host_solid, guest_solid) {
         (&Solid::Face { point, normal }, &Solid::Rim { center, radius, is_hollow: false }) => {
             // Both ends of the diameter that dips most, since either is lowest when the cap lies almost flat.
@@ -101,7 +115,10 @@ fn witnesses(host: &Prism, host_solid: &Solid, guest: &Prism, guest_solid: &Soli
         }
         (&Solid::Rod { point, along, radius }, &Solid::Rim { radius: rim, .. }) if rim > 0.0 => {
             let nearest = |to: Vec3| (point + along * along.dot(&(to - point)), along);
-            along_rim(guest, guest_facet, guest_solid, &nearest, radius, &mut found);
+            let (middle, reach) = guest.ball(guest_facet);
+            if radius < 0.0 || is_near(middle, reach, nearest(middle).0, radius) {
+                along_rim(guest, guest_facet, guest_solid, nearest, radius, &mut found);
+            }
         }
         (&Solid::Rim { center, radius, .. }, &Solid::Rim { radius: rim, .. }) if radius > 0.0 && rim > 0.0 => {
             let nearest = |to: Vec3| {
@@ -109,7 +126,10 @@ fn witnesses(host: &Prism, host_solid: &Solid, guest: &Prism, guest_solid: &Soli
                     host.normal().cross(&(to - center)).try_normalize(0.0).unwrap_or(host.axes.column(0).into());
                 (center + along.cross(&host.normal()) * radius, along)
             };
-            along_rim(guest, guest_facet, guest_solid, &nearest, 0.0, &mut found);
+            let (middle, reach) = guest.ball(guest_facet);
+            if is_near(middle, reach, nearest(middle).0, 0.0) {
+                along_rim(guest, guest_facet, guest_solid, nearest, 0.0, &mut found);
+            }
         }
         _ => {}
     }
@@ -128,7 +148,7 @@ fn along_rim(
     guest: &Prism,
     facet: Facet,
     rim: &Solid,
-    nearest: &dyn Fn(Vec3) -> (Vec3, Vec3),
+    nearest: impl Fn(Vec3) -> (Vec3, Vec3),
     radius: f64,
     found: &mut Witnesses,
 ) {

@@ -249,7 +249,7 @@ impl Wedge {
     fn round(&self, point: Vec2, depth: f64) -> Option<Option<Rounded>> {
         let from_tip = point - self.tip;
         let (inwards, aside) = (-from_tip.dot(&self.middle), from_tip.dot(&self.aside));
-        if aside < -0.1 * depth.abs() * self.half.y {
+        if aside < -1e-9 * depth.abs() {
             return None;
         }
         if depth <= 0.0 {

@@ -4,7 +4,7 @@ use clickwork_geometry::{Motion, Vec2, left};
 use nalgebra::Matrix3;
 
 use super::in_plane::{Candidate, branches, knob_of};
-use super::prism::{Facet, Prism};
+use super::prism::{Facet, NearFacet, Prism, Solid};
 use super::site::Hub;
 use super::strips::Profile;
 use super::{Area, Outline, Partner, Site, SiteKey, across};
@@ -190,12 +190,22 @@ impl Placed<'_> {
                 });
             }
             Layout::Across([a, b]) => {
+                let is_in_focus = |near: &NearFacet| {
+                    focus.is_none_or(|(point, reach)| (near.center - point).norm() <= near.radius + reach + margin)
+                };
                 let theirs = b.facets_near(a, margin);
-                for (first, center, radius) in a.facets_near(b, margin) {
-                    for &(second, far_center, far_radius) in &theirs {
-                        if (center - far_center).norm_squared() <= (radius + far_radius + margin).powi(2) {
-                            self.crossings([a, b], [first, second], -margin, &mut visit);
-                        }
+                for first in a.facets_near(b, margin).iter().filter(|near| is_in_focus(near)) {
+                    let is_near = |second: &&NearFacet| {
+                        (first.center - second.center).norm_squared() <= (first.radius + second.radius + margin).powi(2)
+                    };
+                    for second in theirs.iter().filter(is_near) {
+                        self.crossings(
+                            [a, b],
+                            [first.facet, second.facet],
+                            [&first.solid, &second.solid],
+                            -margin,
+                            &mut visit,
+                        );
                     }
                 }
             }
@@ -238,7 +248,7 @@ impl Placed<'_> {
             Layout::Across([a, b]) => {
                 let facets = [0, 1].map(|side| Facet { feature: key.features[side], level: key.levels[side] });
                 let mut found = None;
-                self.crossings([a, b], facets, f64::NEG_INFINITY, |site| {
+                self.crossings([a, b], facets, [&a.solid(facets[0]), &b.solid(facets[1])], f64::NEG_INFINITY, |site| {
                     if site.key == key {
                         found = Some(site);
                     }
@@ -294,8 +304,15 @@ impl Placed<'_> {
         })
     }
 
-    fn crossings(&self, prisms: [&Prism; 2], facets: [Facet; 2], shallowest: f64, mut visit: impl FnMut(Site)) {
-        across::meet(prisms, facets, shallowest, |crossing| {
+    fn crossings(
+        &self,
+        prisms: [&Prism; 2],
+        facets: [Facet; 2],
+        solids: [&Solid; 2],
+        shallowest: f64,
+        mut visit: impl FnMut(Site),
+    ) {
+        across::meet(prisms, facets, solids, shallowest, |crossing| {
             let (normal, point) = (crossing.normal, crossing.point);
             // Any direction that no flat or square face lies along gives sliding axes that turn smoothly.
             let slide = normal
@@ -333,13 +350,15 @@ impl Placed<'_> {
 
     /// Whether the way between a deep site's two points lies inside both pieces. It does not for one that is seen
     /// through a wall, between faces that have passed each other.
-    pub fn is_solid(&self, site: &Site) -> bool {
+    pub fn is_solid(&self, site: &Site, scale: f64) -> bool {
+        // Flush sides leave a real one on the boundary, but a long one there is only the sliver of some flat contact.
+        let slack = site.depth * if site.depth < 0.1 * scale { 0.05 } else { -0.05 };
         let is_inside = |side: usize, point: Vec3| match &self.layout {
             Layout::Stop(_) => true,
             Layout::Flat { outlines, frames, .. } => {
-                outlines[side].region.signed_distance(frames[side].inverse().point(point.xy())) <= 0.05 * site.depth
+                outlines[side].region.signed_distance(frames[side].inverse().point(point.xy())) <= slack
             }
-            Layout::Across(prisms) => prisms[side].signed_distance(point) <= 0.05 * site.depth,
+            Layout::Across(prisms) => prisms[side].signed_distance(point) <= slack,
         };
         [-0.25, 0.25]
             .into_iter()

@@ -49,6 +49,14 @@ pub(super) enum Solid {
     },
 }
 
+/// A facet, and a sphere round as much of it as is near another piece.
+pub(super) struct NearFacet {
+    pub facet: Facet,
+    pub solid: Solid,
+    pub center: Vec3,
+    pub radius: f64,
+}
+
 /// A piece where it stands.
 pub(super) struct Prism<'a> {
     pub outline: &'a Outline,
@@ -87,6 +95,12 @@ impl Prism<'_> {
         if sideways > 0.0 && upright > 0.0 { sideways.hypot(upright) } else { sideways.max(upright) }
     }
 
+    /// A sphere round a rim: centre and radius.
+    pub fn ball(&self, facet: Facet) -> (Vec3, f64) {
+        let (center, radius) = self.feature(facet).map_or(self.outline.ball, |feature| feature.ball);
+        (self.place(center, self.height(facet)), radius)
+    }
+
     pub fn solid(&self, facet: Facet) -> Solid {
         let z = self.height(facet);
         let Some(feature) = self.feature(facet) else {
@@ -105,34 +119,35 @@ impl Prism<'_> {
         }
     }
 
-    /// The facets that may come within `margin` of `other`, each with a sphere round it.
-    pub fn facets_near(&self, other: &Self, margin: f64) -> SmallVec<[(Facet, Vec3, f64); 32]> {
+    /// The facets that may come within `margin` of `other`.
+    pub fn facets_near(&self, other: &Self, margin: f64) -> Vec<NearFacet> {
         // Height above the other's plane is linear in this piece's own coordinates.
         let (rise, base) = (self.axes.tr_mul(&other.normal()), other.local(self.origin).z);
         let (half, steepest) = ((self.z[1] - self.z[0]) / 2.0, rise.xy().norm());
-        let balls = self
-            .outline
-            .features
-            .iter()
-            .zip(0..)
-            .map(|(feature, index)| (index, feature.ball, feature.form == Form::Line));
-        let mut near = SmallVec::new();
-        for (feature, (center, radius), is_line) in balls.chain([(CAP, self.outline.ball, false)]) {
-            let spread = if is_line {
-                (self.outline.feature(feature).ends[0] - center).dot(&rise.xy()).abs()
-            } else {
-                radius * steepest
-            };
-            for level in (0..3).filter(|level| feature != CAP || *level != SIDE) {
-                let facet = Facet { feature, level };
+        let mut near = Vec::with_capacity(32);
+        for index in (0..self.outline.features.len() as u32).chain([CAP]) {
+            let feature = self.outline.features.get(index as usize);
+            let (center, radius) = feature.map_or(self.outline.ball, |feature| feature.ball);
+            let line = feature.filter(|feature| feature.form == Form::Line).map(|line| line.ends[1] - center);
+            let spread = line.map_or(radius * steepest, |half_line| half_line.dot(&rise.xy()).abs());
+            for level in (0..3).filter(|level| index != CAP || *level != SIDE) {
+                let facet = Facet { feature: index, level };
                 let (z, tall) = (self.height(facet), if level == SIDE { half } else { 0.0 });
-                let (height, spread) = (base + rise.dot(&center.push(z)), spread + tall * rise.z.abs() + margin);
-                if height + spread < other.z[0] || height - spread > other.z[1] {
+                let (height, slack) = (base + rise.dot(&center.push(z)), tall * rise.z.abs() + margin);
+                let (below, above) = (other.z[0] - slack - height, other.z[1] + slack - height);
+                if below > spread || above < -spread {
                     continue;
                 }
-                let (middle, radius) = (self.place(center, z), (radius * radius + tall * tall).sqrt());
-                if (other.local(middle).xy() - other.outline.ball.0).norm() <= radius + other.outline.ball.1 + margin {
-                    near.push((facet, middle, radius));
+                // Of a long edge, only the stretch that crosses the other's slab counts.
+                let (center, radius) = line.filter(|_| spread > 0.0).map_or((center, radius), |half_line| {
+                    let [from, to] = [below, above].map(|offset| (offset / half_line.dot(&rise.xy())).clamp(-1.0, 1.0));
+                    (center + half_line * ((from + to) / 2.0), radius * (to - from).abs() / 2.0)
+                });
+                let (center, radius) = (self.place(center, z), (radius * radius + tall * tall).sqrt());
+                if (other.local(center).xy() - other.outline.ball.0).norm_squared()
+                    <= (radius + other.outline.ball.1 + margin).powi(2)
+                {
+                    near.push(NearFacet { facet, solid: self.solid(facet), center, radius });
                 }
             }
         }

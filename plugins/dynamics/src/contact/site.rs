@@ -65,6 +65,11 @@ impl Site {
         self.axes[1..].iter().filter(|axis| **axis != Vec3::zeros()).count()
     }
 
+    /// The overlap's thickness here, per unit of depth. It is 1 except where two corners blend.
+    pub fn lift(&self) -> f64 {
+        if let Profile::Flanks { lift, .. } = self.profile { lift } else { 1.0 }
+    }
+
     /// How far the normal turns towards the first sliding axis for each unit of distance along that axis.
     pub fn splay(&self) -> f64 {
         self.hub.map_or(0.0, |hub| if hub.owner == 0 { -hub.swing } else { hub.swing })

@@ -33,6 +33,9 @@ pub(super) enum Profile {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Partner {
     pub depth: f64,
+    /// Its overlap's thickness per unit of its depth.
+    pub lift: f64,
+    /// How far off it is, across the strips.
     pub distance: f64,
 }
 
@@ -70,10 +73,11 @@ impl Profile {
             Self::Flanks { flanks, lift, is_corner } => {
                 for (end, cursors) in flanks.iter().enumerate() {
                     if let Some(partner) = partners[end] {
-                        let [area, width, partner_width] = shared(depth, partner);
+                        let [area, width, partner_width] =
+                            shared(depth * lift, partner.depth * partner.lift, partner.distance);
                         total.area += area;
-                        total.width += width;
-                        total.partner_widths[end] = partner_width;
+                        total.width += width * lift;
+                        total.partner_widths[end] = partner_width * partner.lift;
                         total.work += area * depth / 2.0;
                     } else if depth > 0.0 {
                         let [area, width, work, moment] = flank(outlines, *cursors, end, depth * lift, *is_corner);
@@ -97,12 +101,14 @@ impl Profile {
     /// The two straight edges, the knob's outline's first, that lie almost flat on each other along one flank.
     pub fn flat(&self, outlines: [&Outline; 2], end: usize) -> Option<[u32; 2]> {
         let Self::Flanks { flanks, .. } = self else { return None };
+        let [own, other] = flanks[end].map(|cursor| cursor.lean);
+        if own.x * other.x - own.y * other.y < 1.0 - SHOULDER * SHOULDER / 2.0 {
+            return None;
+        }
         let line = |side: usize| {
             let cursor = flanks[end][side];
             let feature = outlines[side].feature(cursor.feature);
-            if cursor.lean.x < 1.0 - SHOULDER * SHOULDER / 2.0 {
-                return None;
-            }
+
             let is_ending = feature.form == Form::Knob && cursor.room < SHOULDER * feature.radius;
             let index = if is_ending { feature.beyond[end ^ side]? } else { cursor.feature };
             (outlines[side].feature(index).form == Form::Line).then_some(index)
@@ -190,8 +196,7 @@ fn advance(cursor: &mut Cursor, outline: &Outline, end: usize) {
 
 /// One end's share of the overlap along a flat, and its derivatives by its own depth and by its partner's.
 /// The two shares have exactly the overlap's area and moment, whether it is a trapezium or a triangle.
-fn shared(own: f64, partner: Partner) -> [f64; 3] {
-    let (other, length) = (partner.depth, partner.distance);
+fn shared(own: f64, other: f64, length: f64) -> [f64; 3] {
     if own > 0.0 && other > 0.0 {
         return [length * (2.0 * own + other) / 6.0, length / 3.0, length / 6.0];
     }

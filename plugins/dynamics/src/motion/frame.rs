@@ -182,6 +182,6 @@ impl Frame {
             }
             _ => 0.0,
         });
-        of_bodies.sum::<f64>() + of_springs.sum::<f64>() + self.contact_energy
+        of_bodies.sum::<f64>() + of_springs.sum::<f64>() + self.contact_energy.max(0.0)
     }
 }

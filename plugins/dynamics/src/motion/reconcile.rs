@@ -92,6 +92,13 @@ impl Simulation {
 
     /// Gives the bodies the velocities that the model writes, as far as the joints and drives allow.
     pub(super) fn launch(&mut self) {
+        self.state.velocities = self
+            .state
+            .mechanism
+            .bodies
+            .iter()
+            .map(|body| Twist::from(body.start.map(Option::unwrap_or_default)))
+            .collect();
         self.islands.update(&self.state);
         for _ in 0..3 {
             self.adjust(false, |state, island, poses, demands| {
@@ -147,7 +154,7 @@ impl Simulation {
             last_step: 0.0,
             moves: &none,
             next_step: state.next_step,
-            ghosts: &[],
+            ghosts: &state.ghosts,
         };
         state.adopt(scene.survey(engaged));
     }
@@ -207,7 +214,7 @@ impl Simulation {
         );
         let mut is_still = false;
         for _ in 0..200 {
-            self.state.contacts.clear();
+            (self.state.contacts, self.state.ghosts) = (Vec::new(), Vec::new());
             self.survey_here();
             self.state.contacts.iter_mut().for_each(|contact| contact.is_engaged = true);
             self.islands.update(&self.state);

@@ -173,9 +173,13 @@ impl Simulation {
         if let Some(share) = self.first_arrival(&self.stage_poses, &moves, step) {
             return Err(Refusal::Touched(share));
         }
-        // A step that was cut short for another reason says nothing against the longer one proposed.
-        let proposed =
-            (step * fitting.min(MOST_GROWTH)).max(if fitting >= MOST_GROWTH { self.state.next_step } else { 0.0 });
+        // The estimate passes through zero now and then, so one step's word for a longer one is not enough. A step that
+        // was cut short for another reason says nothing against the longer one that was proposed.
+        let fitting_step = step * fitting;
+        let proposed = fitting_step
+            .min(step * MOST_GROWTH)
+            .min(1.6 * self.state.fitting_step)
+            .max(if fitting >= MOST_GROWTH { self.state.next_step } else { 0.0 });
         let next_step = proposed.min(LONGEST_STEP * self.state.mechanism.settings.sample);
         let velocities: Vec<Twist> =
             self.state.velocities.iter().zip(&speed_ups).map(|(old, change)| old + change).collect();
@@ -196,6 +200,7 @@ impl Simulation {
             return Err(Refusal::Touched(share));
         }
         self.keep(end, next_step, survey);
+        self.state.fitting_step = fitting_step;
         Ok(())
     }
 

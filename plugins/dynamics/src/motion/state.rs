@@ -33,6 +33,8 @@ pub struct State {
     pub(super) last_step: f64,
     /// The step that error control proposes.
     pub(super) next_step: f64,
+    /// The step that would have just met the allowed error, as the last one judged it.
+    pub(super) fitting_step: f64,
     /// The longest step that the contacts were surveyed for, and how far each body may move in it.
     pub(super) safe_step: f64,
     pub(super) leashes: Vec<f64>,
@@ -66,6 +68,7 @@ impl State {
             trends: vec![Cubic::through([Twist::zeros(); 4]); count],
             last_step: 0.0,
             next_step: 1e-3 * mechanism.settings.sample,
+            fitting_step: f64::INFINITY,
             safe_step: 0.0,
             leashes: vec![f64::INFINITY; count],
             mechanism,

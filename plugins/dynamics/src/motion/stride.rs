@@ -8,7 +8,7 @@ use super::push::Pushes;
 use super::{Event, Frame, State, Touch};
 use crate::contact::{Pair, Site};
 use crate::model::Twist;
-use crate::solve::radau::{Cubic, NODES};
+use crate::solve::radau::{Cubic, NODES, interpolate, interval};
 use crate::{Mechanism, Vec3};
 
 /// One accepted step.
@@ -143,13 +143,9 @@ impl Stride {
             .extend(self.mechanism.bodies.iter().zip(&self.paths).map(|(body, [path, _])| body.pose(&path.at(share))));
         frame.velocities.clear();
         frame.velocities.extend(self.paths.iter().map(|[_, rate]| rate.at(share)));
-        // Forces have corners and jumps, round which a cubic would overshoot.
-        let node = (1..3).filter(|&node| share > NODES[node]).count();
-        let between = (share - NODES[node]) / (NODES[node + 1] - NODES[node]);
+        let (node, between) = interval(share);
         frame.forces.clear();
-        frame
-            .forces
-            .extend(self.forces.iter().map(|forces| forces[node] + (forces[node + 1] - forces[node]) * between));
+        frame.forces.extend(self.forces.iter().map(|forces| interpolate(*forces, share, f64::abs)));
         frame.touches.clear();
         frame.contact_energy = 0.0;
         for trace in &self.traces {
@@ -161,8 +157,14 @@ impl Stride {
             } else {
                 to.depth
             };
-            frame.contact_energy += Cubic::through(trace.nodes.map(|node| node.energy)).at(share).max(0.0);
-            let force = from.force.lerp(&to.force, between);
+            frame.contact_energy += Cubic::through(trace.nodes.map(|node| node.energy)).at(share);
+            let forces = trace.nodes.map(|node| node.force);
+            let is_loaded = forces.iter().all(|force| *force != Vec3::zeros());
+            let force = if is_loaded {
+                interpolate(forces, share, |force| force.norm())
+            } else {
+                from.force.lerp(&to.force, between)
+            };
             if depth >= 0.0 || force != Vec3::zeros() {
                 let bodies = trace.pair.bodies(&self.mechanism);
                 let (stop, plane) = match trace.pair {

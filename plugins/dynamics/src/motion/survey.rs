@@ -97,10 +97,7 @@ impl Scene<'_> {
                 let is_known_ghost = contact.depth() > 0.0 && self.ghosts.contains(&(pair, contact.site.key));
                 if is_deep && !is_known_ghost && contact.depth() <= 2.0 * self.relative(pair, self.moves).0 {
                     survey.take_back = survey.take_back.into_iter().chain(self.overshoot(&contact)).reduce(f64::min);
-                } else if is_known_ghost
-                    || (contact.depth() > tolerance
-                        && (contact.depth() > 0.2 * scale || !placed.is_solid(&contact.site)))
-                {
+                } else if is_known_ghost || (contact.depth() > tolerance && !placed.is_solid(&contact.site, scale)) {
                     return survey.ghosts.push((pair, contact.site.key));
                 } else if is_deep {
                     // The last step cannot have caused this. It holds from here on, but flings nothing.

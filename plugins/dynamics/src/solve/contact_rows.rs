@@ -7,11 +7,11 @@ use clickwork_geometry::{Vec2, left};
 
 use super::Grip;
 use super::newton::{Progress, Stages};
-use super::radau::{RATE, apply};
+use super::radau::{NODES, RATE, apply};
 use super::system::System;
 use crate::contact::{Area, Partner, Site};
 use crate::model::Twist;
-use crate::motion::Contact;
+use crate::motion::{Contact, State};
 
 /// A contact whose spring outweighs its inertia by this much over a step is guessed to keep its depth.
 const STIFF: f64 = 10.0;
@@ -94,6 +94,17 @@ impl ContactRows {
         [(self.bodies[0], rows[0]), (self.bodies[1], rows[1])]
     }
 
+    /// How far the bodies may have been misplaced by a load that ended before the first stage, which no stage saw.
+    pub(super) fn unseen_effect(&self, state: &State, step: f64) -> f64 {
+        let contact = &state.contacts[self.index];
+        if self.stages[0].load > 0.0 || contact.load == 0.0 {
+            return 0.0;
+        }
+        let parting = -contact.site.rate(0, self.bodies.map(|body| &state.velocities[body]));
+        let lasted = (contact.depth().max(0.0) / parting.max(f64::MIN_POSITIVE)).min(NODES[1] * step);
+        contact.load * lasted / 2.0 * self.mobility * step
+    }
+
     /// 1 + c · δ̇ at each stage. The rate is that of the depths themselves: a velocity's error alone could part the pair.
     fn damping_factors(&self, contact: &Contact, step: f64) -> [f64; 3] {
         let changes = [0, 1, 2].map(|stage| self.stages[stage].depth - contact.depth());
@@ -173,7 +184,8 @@ fn find_partners(group: &mut [ContactRows], contacts: &[Contact], stages: &Stage
                     .iter()
                     .position(|theirs| theirs.contains(&Some((edges, 1 - way))))
                     .filter(|&other| other != number)?;
-                Some((other, (group[other].stages[stage].site.point - group[number].stages[stage].site.point).norm()))
+                let [own, theirs] = [number, other].map(|which| &group[which].stages[stage].site);
+                Some((other, (theirs.point - own.point).dot(&own.axes[1]).abs()))
             });
         }
     }
@@ -181,9 +193,10 @@ fn find_partners(group: &mut [ContactRows], contacts: &[Contact], stages: &Stage
 
 fn area_at(group: &[ContactRows], number: usize, stage: usize, contact: &Contact, stages: &Stages) -> Area {
     let own = &group[number].stages[stage];
-    let partners = own
-        .partners
-        .map(|partner| partner.map(|(other, distance)| Partner { depth: group[other].stages[stage].depth, distance }));
+    let partners = own.partners.map(|partner| {
+        let (other, distance) = partner.map(|(other, distance)| (&group[other].stages[stage], distance))?;
+        Some(Partner { depth: other.depth, lift: other.site.lift(), distance })
+    });
     let is_dry = own.is_lost || (own.depth <= 0.0 && partners.iter().all(Option::is_none));
     if is_dry { Area::default() } else { contact.pair.area(stages.mechanism, &own.site, own.depth, partners) }
 }

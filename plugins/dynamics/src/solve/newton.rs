@@ -114,7 +114,10 @@ impl Island {
                 .iter()
                 .zip(&self.speed_ups)
                 .map(|(&body, changes)| bodies[body].reach(&radau::error(changes, step)) / tolerance(body));
-            errors.fold(0.0, f64::max)
+            let finest = self.bodies.iter().map(|&body| tolerance(body)).fold(f64::INFINITY, f64::min);
+            errors
+                .chain(self.contact_rows.iter().map(|rows| rows.unseen_effect(attempt.state, step) / finest))
+                .fold(0.0, f64::max)
         });
         if let Some(error) = self.error.filter(|error| *error <= 1.0) {
             // Where the joints are near a fork, a large correction is the only sign of having taken the wrong way.
@@ -188,7 +191,15 @@ impl Island {
             let left = size * if iteration == 0 { 0.3 } else { (size / last_size).clamp(1e-3, 1.0) };
             let slight = (if iteration < STRICT_ITERATIONS { 1e-5 } else { 0.03 } * finest).max(mechanism.rounding());
             let is_settled = progress.misjudged <= slight && !progress.has_broken;
-            if is_settled && left.max(progress.slack / finest) <= CONVERGED {
+            // A rule that cannot be met must not pass by being broken a little in each of many short steps.
+            let farthest = self
+                .bodies
+                .iter()
+                .zip(&self.moves)
+                .map(|(&body, moves)| mechanism.bodies[body].reach(&moves[2]))
+                .fold(0.0, f64::max);
+            let slackest = (CONVERGED * finest).min(1e-5 * farthest + 32.0 * mechanism.rounding());
+            if is_settled && left <= CONVERGED && progress.slack <= slackest {
                 return true;
             }
             if is_settled && iteration > 2 && size > last_size {

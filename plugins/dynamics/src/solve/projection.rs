@@ -1,6 +1,8 @@
 //! The least change of velocities or positions, weighted by mass, that meets some linear demands.
 
-use super::radau::{RATE, apply};
+use smallvec::SmallVec;
+
+use super::radau::{self, RATE, apply};
 use super::system::FIXED;
 use super::{Attempt, Grip, Island, Workspace};
 use crate::Mechanism;
@@ -53,6 +55,14 @@ impl Demand {
     }
 }
 
+/// Whose force meets a demand, by its place among the island's rows.
+#[derive(Clone, Copy)]
+enum Owner {
+    Element(usize),
+    Contact(usize),
+    Friction,
+}
+
 impl Island {
     /// The change for each of the island's bodies, in order.
     pub fn project<'a>(
@@ -72,7 +82,7 @@ impl Island {
                 .filter(|(place, _)| *place != FIXED)
                 .collect::<Gradient>()
         };
-        let mut binding: smallvec::SmallVec<[bool; 64]> =
+        let mut binding: SmallVec<[bool; 64]> =
             demands.iter().map(|demand| !demand.is_ceiling || demand.change < 0.0).collect();
         for _ in 0..MOST_ROUNDS {
             matrix.clear(&self.pattern);
@@ -123,7 +133,8 @@ impl Island {
         let (poses, velocities) = (&workspace.poses[2], &workspace.velocities[2]);
         let mut demands = std::mem::take(&mut workspace.demands);
         demands.clear();
-        for rows in &self.element_rows {
+        let mut owners = SmallVec::<[Owner; 32]>::new();
+        for (number, rows) in self.element_rows.iter().enumerate() {
             let element = state.element(rows.index);
             let wanted = match &element.law {
                 Law::Hold => Some(0.0),
@@ -137,8 +148,9 @@ impl Island {
                 wanted - demand.gradient.iter().map(|(body, row)| row.dot(&velocities[*body])).sum::<f64>()
             });
             demands.push(demand);
+            owners.push(Owner::Element(number));
         }
-        for rows in self.contact_rows.iter_mut().filter(|rows| !rows.stages[2].is_lost) {
+        for (number, rows) in self.contact_rows.iter_mut().enumerate().filter(|(_, rows)| !rows.stages[2].is_lost) {
             let contact = &state.contacts[rows.index];
             let rate = apply(&RATE, &[0, 1, 2].map(|stage| rows.stages[stage].depth - contact.depth()), 1.0 / step)[2];
             let (end, bodies) = (&mut rows.stages[2], contact.pair.bodies(mechanism));
@@ -156,6 +168,8 @@ impl Island {
                     (1..=gripped)
                         .map(|axis| Demand::new(bodies.into_iter().zip(end.site.rows[axis]), 0.0, Firmness::Firm)),
                 );
+                owners.push(Owner::Contact(number));
+                owners.resize(demands.len(), Owner::Friction);
             }
         }
         let mut greatest = 0.0;
@@ -166,7 +180,50 @@ impl Island {
                 greatest = if speed.is_finite() { f64::max(greatest, speed / tolerance(body)) } else { f64::INFINITY };
             }
         }
+        self.refine_forces(attempt, &demands, &owners, workspace);
         workspace.demands = demands;
         greatest
+    }
+
+    /// The stages' forces are of second order only. The impulses that have just aligned the velocities measure their
+    /// leading error, so it can be taken out.
+    fn refine_forces(&mut self, attempt: Attempt, demands: &[Demand], owners: &[Owner], workspace: &Workspace) {
+        let step = attempt.end - attempt.state.time;
+        let forces = demands.iter().map(|demand| {
+            let met: f64 = demand
+                .gradient
+                .iter()
+                .filter_map(|(body, row)| {
+                    Some(row.dot(&Twist::from(*workspace.small_sides.get(attempt.places[*body])?)))
+                })
+                .sum();
+            demand.weight(&attempt.state.mechanism, self.mass) * (demand.change - met) / step
+        });
+        let (forces, shares): (SmallVec<[f64; 32]>, _) = (forces.collect(), radau::force_error_shares());
+        let size = |owner: &Owner| match *owner {
+            Owner::Element(rows) => {
+                self.element_rows[rows].stages.iter().map(|stage| stage.force.abs()).fold(0.0, f64::max)
+            }
+            Owner::Contact(rows) => self.contact_rows[rows].stages.iter().map(|stage| stage.load).fold(0.0, f64::max),
+            Owner::Friction => 0.0,
+        };
+        // Round a jump, or where the joints lose rank, the impulses mean something else.
+        if forces.iter().map(|force| (force * shares[2]).abs()).sum::<f64>()
+            > 0.03 * owners.iter().map(size).sum::<f64>()
+        {
+            return;
+        }
+        for (owner, force) in owners.iter().zip(forces) {
+            for (stage, share) in shares.iter().enumerate() {
+                match *owner {
+                    Owner::Element(rows) => self.element_rows[rows].stages[stage].force += force * share,
+                    Owner::Contact(rows) => {
+                        let load = &mut self.contact_rows[rows].stages[stage].load;
+                        *load -= (force * share).clamp(-0.5 * *load, 0.5 * *load);
+                    }
+                    Owner::Friction => {}
+                }
+            }
+        }
     }
 }

@@ -47,6 +47,31 @@ pub(crate) fn error<T: Linear>(velocity_changes: &[T; 3], step: f64) -> T {
     weigh(&BACK_TO_START, velocity_changes) * (EMBEDDED * step)
 }
 
+/// The error in each stage's acceleration, as a multiple of that in the end velocity over the step, when the positions
+/// are prescribed. The leading term of both comes from the fourth power of time.
+pub(crate) fn force_error_shares() -> [f64; 3] {
+    let rates = apply(&RATE, &[1, 2, 3].map(|node| NODES[node].powi(4)), 1.0);
+    let accelerations = apply(&RATE, &rates, 1.0);
+    [0, 1, 2].map(|stage| (accelerations[stage] - 12.0 * NODES[stage + 1].powi(2)) / (rates[2] - 4.0))
+}
+
+/// The value a `share` of the way through a step: by the cubic through the nodes where they lie on a smooth curve, and
+/// by straight lines round a corner or a jump, where the cubic would overshoot.
+pub(crate) fn interpolate<T: Linear>(values: [T; 4], share: f64, size: impl Fn(T) -> f64) -> T {
+    let cubic = Cubic::through(values);
+    if size(cubic.0[3]) <= 0.3 * (size(cubic.0[1]) + size(cubic.0[2])) {
+        return cubic.at(share);
+    }
+    let (node, between) = interval(share);
+    values[node] + (values[node + 1] - values[node]) * between
+}
+
+/// The node before a `share` of the step, and how far that share is from it towards the next.
+pub(crate) fn interval(share: f64) -> (usize, f64) {
+    let node = usize::from(share > NODES[1]) + usize::from(share > NODES[2]);
+    (node, (share - NODES[node]) / (NODES[node + 1] - NODES[node]))
+}
+
 /// The cubic through values at the four nodes, in Newton's form.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cubic<T>([T; 4]);

@@ -1,0 +1,234 @@
+//! Opens the real window and works it with a real mouse and keyboard.
+//!
+//! It needs an X display of at least 1280 × 720 and `xdotool`, so `cargo test` leaves it out. Run it with
+//! `xvfb-run -s '-screen 0 1280x720x24' cargo test --release --test window`.
+
+use std::path::Path;
+use std::process::Command;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::{Duration, Instant};
+
+use bevy::prelude::*;
+use clickwork::{Faults, Playtest, Shown, Source, Standing};
+use clickwork_document::Document;
+use clickwork_view2d::Selection;
+use clickwork_workbench::Landmarks;
+
+type Question = Box<dyn FnOnce(&mut World) + Send>;
+type Test = fn(&Driver, &Path);
+
+/// They share one window, and each starts where the last one ended.
+const TESTS: &[(&str, Test)] = &[
+    ("the_model_opens_running_and_shows_its_failed_check", opens_running),
+    ("scrubbing_replays_the_recording_and_play_goes_on_from_there", scrubbing),
+    ("the_spring_slider_frees_the_stuck_blade_and_cures_the_check", slider),
+    ("dragging_a_part_pushes_it", grabbing),
+    ("a_placed_block_pushes_while_its_key_is_held", block),
+    ("slow_motion_and_stepping_move_time_as_they_say", slow_motion),
+    ("a_saved_file_reloads_and_a_broken_one_leaves_the_model_running", reloading),
+];
+
+fn main() -> AppExit {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("shutter.toml");
+    std::fs::write(&file, clickwork::example("shutter-sticks").unwrap().text()).unwrap();
+    let (asker, questions) = channel::<Question>();
+    let mut app = clickwork::workbench(Source::read(&file).unwrap(), Vec::new());
+    app.insert_non_send(questions).add_systems(Last, |world: &mut World| {
+        while let Ok(question) = world.non_send::<Receiver<Question>>().try_recv() {
+            question(world);
+        }
+    });
+    std::thread::spawn(move || {
+        let driver = Driver(asker);
+        let passed = TESTS.iter().take_while(|(name, test)| {
+            let is_passed = std::panic::catch_unwind(|| test(&driver, &file)).is_ok();
+            println!("test {name} ... {}", if is_passed { "ok" } else { "FAILED" });
+            is_passed
+        });
+        let failed = TESTS.len() - passed.count();
+        println!("window: {} passed, {failed} failed", TESTS.len() - failed);
+        let exit = if failed == 0 { AppExit::Success } else { AppExit::error() };
+        driver.0.send(Box::new(|world| _ = world.write_message(exit))).unwrap();
+    });
+    app.run()
+}
+
+fn opens_running(driver: &Driver, _: &Path) {
+    driver.until("time passes", |world| playtest(world).time() > 0.1);
+    xdotool("search --name ^Clickwork$ windowmove 0 0 windowfocus");
+    driver.until("returns_home fails", |world| {
+        playtest(world).last_lap().is_some_and(|lap| lap.check(1).standing == Standing::Failed)
+    });
+    driver.click("button open_stop", 0.5);
+    assert!(driver.ask(|world| world.resource::<Selection>().is("open_stop")));
+    driver.key("Escape");
+}
+
+fn scrubbing(driver: &Driver, _: &Path) {
+    driver.key("l");
+    driver.until("it runs on past the end", |world| playtest(world).time() > 2.1);
+    driver.click("button Play", 0.5);
+    let [_, recorded] = driver.ask(|world| playtest(world).recording().span().unwrap());
+    let length = (recorded / 2.0).ceil() * 2.0;
+    driver.press(driver.landmark("timeline", (1.5 / length) as f32));
+    assert!((driver.ask(turn) - 45.0).abs() < 0.5, "the blade is stuck open at 1.5 s");
+    driver.move_to(driver.landmark("timeline", (0.2 / length) as f32));
+    driver.release();
+    assert!((driver.ask(|world| playtest(world).time()) - 0.2).abs() < 0.01 * length);
+    assert!(driver.ask(turn).abs() < 0.5, "the blade is still at home at 0.2 s");
+    assert_eq!(
+        driver.ask(|world| playtest(world).recording().span().unwrap()[1]),
+        recorded,
+        "scrubbing keeps the recording"
+    );
+    driver.key("space");
+    driver
+        .until("it plays on from there, and sticks again", |world| playtest(world).time() > 2.0 && turn(world) > 44.0);
+}
+
+fn slider(driver: &Driver, _: &Path) {
+    let before = driver.ask(|world| playtest(world).time());
+    driver.press(driver.landmark("slider spring_angle", 0.15));
+    [0.4, 0.6, 0.85].into_iter().for_each(|share| driver.move_to(driver.landmark("slider spring_angle", share)));
+    driver.release();
+    let text = driver.ask(|world| world.resource::<Document>().source().text().to_owned());
+    let angle: f64 =
+        text.split("spring_angle = { value = ").nth(1).unwrap().split(',').next().unwrap().parse().unwrap();
+    assert!((angle - 70.0).abs() < 3.0, "the slider wrote {angle}");
+    driver.until("the running blade snaps home", |world| turn(world).abs() < 0.5);
+    assert!(driver.ask(|world| playtest(world).time()) > before, "the slider did not restart it");
+    driver.click("button Reset", 0.5);
+    driver.until("every check passes", |world| playtest(world).findings().unwrap().all_passed());
+}
+
+fn grabbing(driver: &Driver, _: &Path) {
+    let [x, y] = driver.landmark("part blade", 0.0);
+    driver.press([x, y - 70.0]);
+    [20.0, 60.0, 130.0].into_iter().for_each(|by| driver.move_to([x - by, y - 70.0]));
+    driver.until("the blade follows the mouse", |world| turn(world) > 25.0);
+    let force = driver.ask(|world| frame(world).pushes().next().unwrap().2);
+    assert!(force.x < 0.0 && (0.01..5.0).contains(&force.norm()), "the hand pushes with {force}");
+    driver.release();
+    driver.until("its spring takes it home", |world| turn(world).abs() < 0.5 && frame(world).pushes().count() == 0);
+}
+
+fn block(driver: &Driver, _: &Path) {
+    driver.click("button Block", 0.5);
+    let [x, y] = driver.landmark("part blade", 0.0);
+    driver.press([x, y - 70.0]);
+    [20.0, 50.0].into_iter().for_each(|by| driver.move_to([x - by, y - 70.0]));
+    driver.release();
+    assert!(driver.ask(turn).abs() < 0.5, "placing the block pushes nothing");
+    driver.send("keydown b");
+    driver.until("the block holds the blade on its stop", |world| (turn(world) - 45.0).abs() < 1.0);
+    driver.send("keyup b");
+    driver.until("the blade goes home", |world| turn(world).abs() < 0.5);
+}
+
+fn slow_motion(driver: &Driver, _: &Path) {
+    driver.click("slider speed", 0.01);
+    let (began, before) = (Instant::now(), driver.ask(|world| playtest(world).time()));
+    driver.frames(10);
+    let passed = driver.ask(|world| playtest(world).time()) - before;
+    assert!(passed > 0.0 && passed < 2e-3 * began.elapsed().as_secs_f64(), "{passed} s passed at 1/1000");
+    driver.click("button Step", 0.5);
+    let paused = driver.ask(|world| playtest(world).time());
+    driver.key("Right");
+    assert!((driver.ask(|world| playtest(world).time()) - paused - 2e-5).abs() < 1e-9);
+    driver.click("button Play", 0.5);
+}
+
+fn reloading(driver: &Driver, file: &Path) {
+    let text = std::fs::read_to_string(file).unwrap();
+    std::fs::write(file, text.replace("thickness = 0.8", "thicknes = 0.8")).unwrap();
+    driver.until("the fault shows", |world| {
+        world.resource::<Faults>().reports().iter().any(|report| report.message.contains("thicknes"))
+    });
+    let before = driver.ask(|world| playtest(world).time());
+    driver.until("the last good model runs on", move |world| playtest(world).time() > before);
+    std::fs::write(file, text.replace("thickness = 0.8", "thickness = 0.5")).unwrap();
+    driver.until("the mended file loads", |world| frame(world).mechanism().bodies[1].pieces[0].z[1] == 0.5);
+    assert!(driver.ask(|world| world.resource::<Faults>().reports().is_empty()));
+}
+
+fn playtest(world: &World) -> &Playtest {
+    world.resource()
+}
+
+fn frame(world: &World) -> &clickwork::Frame {
+    world.resource::<Shown>().0.as_ref().unwrap()
+}
+
+/// The blade's angle, as the views show it.
+fn turn(world: &World) -> f64 {
+    frame(world).angle(frame(world).mechanism().find("blade").unwrap())
+}
+
+fn xdotool(words: &str) {
+    assert!(Command::new("xdotool").args(words.split(' ')).status().expect("xdotool is installed").success());
+}
+
+struct Driver(Sender<Question>);
+
+impl Driver {
+    /// Reads the world at the end of the next frame.
+    fn ask<T: Send + 'static>(&self, read: impl FnOnce(&World) -> T + Send + 'static) -> T {
+        let (teller, answer) = channel();
+        self.0.send(Box::new(move |world| _ = teller.send(read(world)))).unwrap();
+        answer.recv().unwrap()
+    }
+
+    fn frames(&self, count: usize) {
+        for _ in 0..count {
+            self.ask(|_| ());
+            // Otherwise the next question could be answered within the same frame.
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+
+    #[track_caller]
+    fn until(&self, what: &str, holds: impl Fn(&World) -> bool + Clone + Send + 'static) {
+        let began = Instant::now();
+        while !self.ask(holds.clone()) {
+            assert!(began.elapsed() < Duration::from_secs(120), "waited in vain until {what}");
+            self.frames(1);
+        }
+    }
+
+    /// Sends input, and waits until the window has surely acted on it.
+    fn send(&self, words: &str) {
+        xdotool(words);
+        self.frames(5);
+    }
+
+    fn landmark(&self, name: &'static str, share: f32) -> [f32; 2] {
+        self.ask(move |world| world.resource::<Landmarks>().point(name, share))
+            .unwrap_or_else(|| panic!("no {name} is on the screen"))
+    }
+
+    fn move_to(&self, [x, y]: [f32; 2]) {
+        self.send(&format!("mousemove {} {}", x.round(), y.round()));
+    }
+
+    fn press(&self, at: [f32; 2]) {
+        self.move_to(at);
+        self.send("mousedown 1");
+    }
+
+    fn release(&self) {
+        self.send("mouseup 1");
+    }
+
+    fn click(&self, name: &'static str, share: f32) {
+        self.move_to(self.landmark(name, share));
+        // A press that lasts many slow frames would count as a drag.
+        xdotool("mousedown 1");
+        self.frames(2);
+        self.release();
+    }
+
+    fn key(&self, key: &str) {
+        self.send(&format!("key {key}"));
+    }
+}
