@@ -1,6 +1,6 @@
 //! The playtest that a person watches and handles: a playhead over a recording that grows as it is played.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use bevy_ecs::prelude::Resource;
@@ -37,6 +37,7 @@ pub struct Playtest {
     /// Whether the design or the pushes have changed since time zero.
     is_disturbed: bool,
     keeping_up: f64,
+    glimpses: OnceLock<Vec<Frame>>,
 }
 
 impl Default for Playtest {
@@ -61,6 +62,7 @@ impl Playtest {
             last_lap: None,
             is_disturbed: false,
             keeping_up: 1.0,
+            glimpses: OnceLock::new(),
         }
     }
 
@@ -112,21 +114,22 @@ impl Playtest {
     }
 
     /// Frames spread over the model's duration, for judging how much room the motion takes. They come from a run of
-    /// their own, as far as it gets in a few milliseconds, and from the recording.
-    pub fn glimpses(&self) -> Vec<Frame> {
+    /// their own, as far as it gets in a moment.
+    pub fn glimpses(&self) -> &[Frame] {
         const COUNT: u32 = 32;
-        const PATIENCE: Duration = Duration::from_millis(40);
-        let Some(mechanism) = self.mechanism() else { return Vec::new() };
-        let (duration, began) = (mechanism.settings.duration, Instant::now());
-        let times = (0..=COUNT).map(|number| duration * f64::from(number) / f64::from(COUNT));
-        let mut simulation = Simulation::new(mechanism.clone());
-        let ahead = times.clone().map_while(|time| {
-            while simulation.state().time() < time {
-                simulation.step(duration).ok().filter(|_| began.elapsed() < PATIENCE)?;
-            }
-            Some(simulation.stride().frame(time))
-        });
-        ahead.chain(times.filter_map(|time| self.recording.frame(time))).collect()
+        const PATIENCE: Duration = Duration::from_millis(250);
+        let Some(mechanism) = self.mechanism() else { return &[] };
+        self.glimpses.get_or_init(|| {
+            let (duration, began, mut simulation) =
+                (mechanism.settings.duration, Instant::now(), Simulation::new(mechanism.clone()));
+            let glimpse = |time: f64| {
+                while simulation.state().time() < time {
+                    simulation.step(duration).ok().filter(|_| began.elapsed() < PATIENCE)?;
+                }
+                Some(simulation.stride().frame(time))
+            };
+            (0..=COUNT).map(|number| duration * (f64::from(number) / f64::from(COUNT))).map_while(glimpse).collect()
+        })
     }
 
     /// The value of each probe in a frame, where it has one.
@@ -160,13 +163,13 @@ impl Playtest {
 
     /// Starts another model.
     pub(crate) fn open(&mut self, mechanism: Arc<Mechanism>, questions: Arc<Questions>) {
-        (self.pushes, self.last_lap, self.misfit) = (Vec::new(), None, None);
+        (self.pushes, self.last_lap, self.misfit, self.glimpses) = (Vec::new(), None, None, OnceLock::new());
         self.begin(mechanism, questions);
     }
 
     /// Goes on from the playhead with a changed design.
     pub(crate) fn redesign(&mut self, mechanism: Arc<Mechanism>, questions: Arc<Questions>) {
-        (self.last_lap, self.misfit) = (None, None);
+        (self.last_lap, self.misfit, self.glimpses) = (None, None, OnceLock::new());
         self.branch(Some((mechanism, questions)));
     }
 

@@ -14,7 +14,7 @@ use crate::{Check, Playtest, Probe, Questions, Run};
 /// A frame longer than this is a hiccup, not time that has passed.
 const LONGEST_FRAME: Duration = Duration::from_millis(250);
 /// Stepping may take half as long as the last frame did, within these bounds.
-const PATIENCE: [Duration; 2] = [Duration::from_millis(8), Duration::from_millis(30)];
+const PATIENCE: [Duration; 2] = [Duration::from_millis(8), Duration::from_millis(80)];
 
 /// Runs the compiled mechanism in real time, with its probes, checks and recording.
 #[derive(Default)]

@@ -1,8 +1,8 @@
 //! Forces as arrows.
 
-use bevy_egui::egui::{Color32, vec2};
+use bevy_egui::egui::{Color32, Rect, vec2};
 use clickwork_document::{Quantity, figure};
-use clickwork_dynamics::{Frame, Vec3};
+use clickwork_dynamics::{Frame, JointKind, Vec3};
 
 use crate::pen::Pen;
 use crate::{Selection, colors};
@@ -37,7 +37,14 @@ pub fn arrows(frame: &Frame, selection: &Selection, typical: f64) -> Vec<Arrow> 
         .filter(|touch| touch.stop.is_none())
         .map(|touch| (touch.bodies, touch.point, touch.force, colors::CONTACT));
     let reactions = mechanism.joints.iter().enumerate().map(|(index, joint)| {
-        let point = joint.planes[1].to_world(frame.track(joint.bodies[1], joint.points[1]), 0.0);
+        let piece = joint
+            .bodies
+            .iter()
+            .rev()
+            .find_map(|&body| mechanism.bodies[body].pieces.first())
+            .filter(|_| joint.kind != JointKind::Rod);
+        let point = joint.planes[1]
+            .to_world(frame.track(joint.bodies[1], joint.points[1]), piece.map_or(0.0, |piece| piece.z[1]));
         (joint.bodies, point, joint.planes[1].axes * frame.reaction(index).push(0.0), colors::REACTION)
     });
     let loads = mechanism.loads.iter().enumerate().filter_map(|(index, load)| {
@@ -77,18 +84,25 @@ pub(crate) fn draw(pen: &mut Pen, arrows: &[Arrow]) {
     };
     let here: Vec<&Arrow> = arrows.iter().filter(is_here).collect();
     let longest = if here.len() > 40 { 30.0 } else { 90.0 };
-    for (rank, arrow) in here.into_iter().enumerate() {
+    let mut tips = Vec::new();
+    for arrow in here {
         let seen = pen.plane.axes.tr_mul(&arrow.force).normalize().xy() * arrow.length;
         let (from, span) = (pen.project(arrow.point), vec2(seen.x as f32, -seen.y as f32) * longest);
         pen.painter.circle_filled(from, 2.2, arrow.color);
         pen.arrow(from, from + span, 1.8, arrow.color);
-        if rank < MOST_LABELS {
-            pen.label(
-                from + span,
-                span + vec2(1e-3, 0.0),
-                format!("{} {}", figure(arrow.force.norm(), 3), mechanism.units.symbol(Quantity::Force)),
-                arrow.color,
+        if tips.len() < MOST_LABELS {
+            pen.taken.extend(
+                [0.0, 0.25, 0.5, 0.75].map(|share| Rect::from_center_size(from + span * share, vec2(6.0, 6.0))),
             );
+            tips.push((from + span, span + vec2(1e-3, 0.0), arrow));
         }
+    }
+    for (tip, away, arrow) in tips {
+        pen.label(
+            tip,
+            away,
+            format!("{} {}", figure(arrow.force.norm(), 3), mechanism.units.symbol(Quantity::Force)),
+            arrow.color,
+        );
     }
 }

@@ -1,5 +1,6 @@
 //! The 3D replay: every part as a solid, in its plane's true orientation.
 
+mod matte;
 mod mesh;
 mod orbit;
 mod overlay;

@@ -49,20 +49,19 @@ pub fn piece_mesh(piece: &Piece) -> Mesh {
         .with_inserted_indices(Indices::U32(indices))
 }
 
-/// The segments of a piece's rims and sharp upright edges.
-pub(crate) fn piece_edges(piece: &Piece) -> Vec<[Vec3; 2]> {
-    let mut segments = Vec::new();
+/// A piece's rims and sharp upright edges as lines. They stand a hair off the surface, so that it does not hide them.
+pub(crate) fn edge_mesh(piece: &Piece, hair: f64) -> Mesh {
+    let (mut ends, levels) = (Vec::new(), [piece.z[0] - hair, piece.z[1] + hair]);
     for edges in piece.region.loops() {
         for (edge, next) in edges.iter().zip(edges.iter().cycle().skip(1)) {
-            for z in piece.z {
-                segments.extend(
-                    points_of(edge).zip(points_of(edge).skip(1)).map(|(from, to)| [lift(from, z), lift(to, z)]),
-                );
-            }
-            if turn_between(edge.tangent_at(edge.end), next.tangent_at(next.start)).abs() > CREASE {
-                segments.push(piece.z.map(|z| lift(edge.end, z)));
+            let points: Vec<Point> = points_of(edge).map(|point| point - left(edge.tangent_at(point)) * hair).collect();
+            ends.extend(levels.into_iter().flat_map(|z| points.windows(2).flatten().map(move |point| lift(*point, z))));
+            let [before, after] = [edge.tangent_at(edge.end), next.tangent_at(next.start)];
+            if turn_between(before, after).abs() > CREASE {
+                ends.extend(levels.map(|z| lift(edge.end - left(before + after) * hair, z)));
             }
         }
     }
-    segments
+    Mesh::new(PrimitiveTopology::LineList, RenderAssetUsages::default())
+        .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, ends)
 }

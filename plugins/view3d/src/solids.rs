@@ -7,7 +7,8 @@ use bevy_egui::egui::Color32;
 use clickwork_dynamics::{Piece, Shown};
 use clickwork_view2d::{Selection, colors, part_color};
 
-use crate::mesh::{piece_edges, piece_mesh};
+use crate::matte::Matte;
+use crate::mesh::{edge_mesh, piece_mesh};
 use crate::orbit::Orbit;
 
 /// A body in the scene. Its children are its pieces and its edges.
@@ -30,8 +31,7 @@ pub(crate) fn update_solids(
     orbit: Res<Orbit>,
     mut solids: Query<(Entity, &Solid, &mut Transform)>,
     mut meshes: ResMut<Assets<Mesh>>,
-    mut materials: ResMut<Assets<StandardMaterial>>,
-    mut lines: ResMut<Assets<GizmoAsset>>,
+    mut materials: ResMut<Assets<Matte>>,
 ) {
     let Some(frame) = &shown.0 else { return };
     let mechanism = frame.mechanism();
@@ -58,25 +58,14 @@ pub(crate) fn update_solids(
         };
         // A plate or housing must not hide the mechanism that it carries.
         let is_housing = body.is_fixed && mechanism.bodies.iter().all(|other| other.is_fixed || other.size < body.size);
-        let (alpha, alpha_mode) = if is_housing { (0.55, AlphaMode::Blend) } else { (1.0, AlphaMode::Opaque) };
-        let material = materials.add(StandardMaterial {
-            base_color: color(solid.color).with_alpha(alpha),
-            alpha_mode,
-            perceptual_roughness: 0.8,
-            reflectance: 0.2,
-            ..default()
-        });
-        let (ink, width) = if solid.is_selected { (colors::ACCENT, 2.5) } else { (colors::INK, 1.1) };
-        let mut edges = GizmoAsset::new();
-        body.pieces.iter().flat_map(piece_edges).for_each(|[from, to]| edges.line(from, to, color(ink)));
+        let fill = color(solid.color.lerp_to_gamma(colors::ACCENT, if solid.is_selected { 0.3 } else { 0.0 }))
+            .with_alpha(if is_housing { 0.55 } else { 1.0 });
+        let ink = color(if solid.is_selected { colors::ACCENT } else { colors::INK });
+        let [material, ink] = [fill, ink].map(|color| materials.add(Matte { color: color.into() }));
         commands.spawn((solid, orbit.placement(frame, index), Visibility::default())).with_children(|children| {
-            children.spawn(Gizmo {
-                handle: lines.add(edges),
-                line_config: GizmoLineConfig { width, ..default() },
-                depth_bias: -2e-4,
-            });
             for piece in body.pieces.iter() {
                 children.spawn((Mesh3d(meshes.add(piece_mesh(piece))), MeshMaterial3d(material.clone())));
+                children.spawn((Mesh3d(meshes.add(edge_mesh(piece, 2e-3 * body.size))), MeshMaterial3d(ink.clone())));
             }
         });
     }

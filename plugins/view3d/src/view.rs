@@ -3,8 +3,10 @@
 use bevy::camera::RenderTarget;
 use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::ecs::system::SystemParam;
+use bevy::light::cluster::{ClusterConfig, GlobalClusterSettings};
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureFormat};
+use bevy::render::view::NoIndirectDrawing;
 use bevy_egui::{EguiTextureHandle, EguiUserTextures, egui};
 use clickwork_document::ClickworkSystems;
 use clickwork_dynamics::Shown;
@@ -28,7 +30,8 @@ impl Plugin for View3dPlugin {
             depth_bias,
             ..default()
         };
-        app.init_resource::<Orbit>()
+        app.add_plugins(crate::matte::plugin)
+            .init_resource::<Orbit>()
             .insert_gizmo_config(Bars, lines(5.0, 0.0))
             .insert_gizmo_config(Marks, lines(1.8, -1.0))
             .insert_gizmo_config(DefaultGizmoConfigGroup, lines(1.5, 0.0))
@@ -52,7 +55,13 @@ struct Screen {
 #[derive(Component)]
 struct SceneCamera;
 
-fn spawn_camera(mut commands: Commands, mut images: ResMut<Assets<Image>>, mut textures: ResMut<EguiUserTextures>) {
+fn spawn_camera(
+    mut commands: Commands,
+    mut images: ResMut<Assets<Image>>,
+    mut textures: ResMut<EguiUserTextures>,
+    mut clusters: ResMut<GlobalClusterSettings>,
+) {
+    clusters.gpu_clustering = None;
     let image = images.add(Image::new_target_texture(64, 64, TextureFormat::Rgba8UnormSrgb, None));
     commands.spawn((
         SceneCamera,
@@ -61,12 +70,9 @@ fn spawn_camera(mut commands: Commands, mut images: ResMut<Assets<Image>>, mut t
         RenderTarget::Image(image.clone().into()),
         Projection::Perspective(PerspectiveProjection { fov: FIELD_OF_VIEW, near: 0.02, ..default() }),
         Tonemapping::None,
-        AmbientLight { brightness: 560.0, ..default() },
-        // The light hangs over the viewer's shoulder, so no side of the mechanism is dark.
-        children![(
-            DirectionalLight { illuminance: 2400.0, ..default() },
-            Transform::from_xyz(-0.5, 0.7, 1.0).looking_at(Vec3::ZERO, Vec3::Y)
-        )],
+        // With no lights and few meshes, clustering and culling on the GPU are only overhead.
+        ClusterConfig::Single,
+        NoIndirectDrawing,
     ));
     commands.insert_resource(Screen {
         texture: textures.add_image(EguiTextureHandle::Strong(image.clone())),
@@ -77,7 +83,7 @@ fn spawn_camera(mut commands: Commands, mut images: ResMut<Assets<Image>>, mut t
 
 fn fit(shown: Res<Shown>, prepared: Res<Prepared>, playtest: Res<Playtest>, mut orbit: ResMut<Orbit>) {
     if let Some(frame) = shown.0.as_ref().filter(|_| orbit.model != Some(prepared.model())) {
-        orbit.fit(frame, &playtest.glimpses());
+        orbit.fit(frame, playtest.glimpses());
         orbit.model = Some(prepared.model());
     }
 }
@@ -117,7 +123,7 @@ impl SpaceView<'_> {
         self.screen.wanted =
             UVec2::new(pixels.x.round() as u32, pixels.y.round() as u32).clamp(UVec2::splat(16), UVec2::splat(4096));
         let painter = ui.painter_at(rect);
-        painter.rect_filled(rect, 0.0, BACKDROP);
+
         painter.image(
             self.screen.texture,
             rect,

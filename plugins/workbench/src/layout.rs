@@ -88,7 +88,7 @@ pub(crate) fn draw(
 /// The busiest plane on the left, any others stacked in the middle, and the 3D view on the right.
 fn draw_views(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
     let (area, planes) = (ui.max_rect(), planes_in_use(frame.mechanism()));
-    ui.painter().rect_filled(area, 0.0, theme::RULE);
+
     let cuts = if planes.len() > 1 { [0.39, 0.64] } else { [0.58, 0.58] };
     let cell = |[left, right]: [f32; 2], [top, bottom]: [f32; 2]| {
         let corner = |x: f32, y: f32| area.lerp_inside(vec2(x, y)).round();
@@ -121,6 +121,7 @@ fn draw_views(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
 /// A view's name and its button to fit. Says whether that was clicked.
 fn caption(ui: &mut egui::Ui, desk: &mut Desk, rect: Rect, name: &str) -> bool {
     desk.landmarks.mark(name, rect);
+    ui.painter().rect_stroke(rect, 0.0, egui::Stroke::new(1.0, theme::RULE), egui::StrokeKind::Outside);
     ui.painter_at(rect).text(
         rect.left_top() + vec2(10.0, 7.0),
         Align2::LEFT_TOP,

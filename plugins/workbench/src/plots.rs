@@ -4,8 +4,8 @@ use bevy_egui::egui::{self, RichText};
 use clickwork_document::figure;
 use clickwork_dynamics::Frame;
 use clickwork_playtest::Playtest;
-use clickwork_view2d::colors;
-use egui_plot::{Line, Plot, PlotBounds, VLine};
+use clickwork_view2d::{colors, round_up};
+use egui_plot::{AxisHints, GridInput, GridMark, Line, Plot, PlotBounds, VLine};
 
 use crate::layout::Desk;
 use crate::{theme, timeline};
@@ -73,11 +73,29 @@ fn draw_plot(
         .allow_scroll(false)
         .allow_boxed_zoom(false)
         .allow_axis_zoom_drag(false);
-    let plot =
-        plot.show_x(false).show_y(false).grid_spacing(12.0..=60.0).grid_color(theme::RULE).y_axis_min_width(30.0);
+    let ticks = |count: f64| {
+        move |GridInput { bounds: (low, high), .. }| {
+            let step_size = round_up((high - low) / count);
+            ((low / step_size).ceil() as i64..=(high / step_size).floor() as i64)
+                .take(20)
+                .map(|n| GridMark { value: n as f64 * step_size, step_size })
+                .collect()
+        }
+    };
+    let plot = plot.show_x(false).show_y(false).grid_spacing(1.0..=2.0).grid_color(egui::Color32::from_gray(228));
     let plot = plot
-        .x_axis_formatter(|mark, _| format!("{} s", figure(mark.value, 4)))
-        .y_axis_formatter(|mark, _| figure(mark.value, 5));
+        .x_grid_spacer(ticks(f64::from(ui.available_width()) / 50.0))
+        .y_grid_spacer(ticks(f64::from(ui.available_height()) / 22.0));
+    let axis = |hints: AxisHints<'static>, unit: &'static str| {
+        let hints = hints
+            .label_spacing(1.0..=2.0)
+            .tick_label_font(egui::FontId::proportional(11.0))
+            .tick_label_color(colors::FAINT);
+        vec![hints.formatter(move |mark, _| format!("{}{unit}", figure(mark.value, 5)))]
+    };
+    let plot = plot
+        .custom_x_axes(axis(AxisHints::new_x(), " s"))
+        .custom_y_axes(axis(AxisHints::new_y().min_thickness(30.0), ""));
     let shown = plot.show(ui, |plot| {
         plot.set_plot_bounds(PlotBounds::from_min_max([span[0], low - margin], [span[1], high + margin]));
         plot.line(Line::new(name, points).color(colors::INK).width(1.2));

@@ -7,6 +7,7 @@ use clickwork_document::ClickworkSystems;
 use clickwork_view2d::View2dPlugin;
 use clickwork_view3d::View3dPlugin;
 
+use crate::theme::PANEL;
 use crate::{Landmarks, Library, layout, library};
 
 /// The whole workbench, filling the primary window. Insert a [`Library`] to give it a model.
@@ -33,5 +34,11 @@ impl Plugin for WorkbenchPlugin {
 fn spawn_camera(mut commands: Commands, mut settings: ResMut<EguiGlobalSettings>) {
     // egui would otherwise take the first camera, which may be the 3D view's.
     settings.auto_create_primary_context = false;
-    commands.spawn((PrimaryEguiContext, Camera2d, Msaa::Off, Tonemapping::None));
+    commands.spawn((
+        PrimaryEguiContext,
+        Camera2d,
+        Camera { clear_color: Color::srgb_u8(PANEL.r(), PANEL.g(), PANEL.b()).into(), ..default() },
+        Msaa::Off,
+        Tonemapping::None,
+    ));
 }

@@ -19,9 +19,12 @@ pub(crate) fn apply(context: &egui::Context) {
         style.spacing.slider_rail_height = 5.0;
         style.interaction.selectable_labels = false;
         let visuals = &mut style.visuals;
+        // The camera clears to the panels' colour, which a software renderer does far faster than painting them.
         (visuals.panel_fill, visuals.slider_trailing_fill, visuals.weak_text_color) =
-            (PANEL, true, Some(colors::FAINT));
+            (Color32::TRANSPARENT, true, Some(colors::FAINT));
         visuals.handle_shape = egui::style::HandleShape::Rect { aspect_ratio: 0.5 };
+        // A glyph first drawn at a new offset reaches the screen a frame late, which makes moving numbers flicker.
+        visuals.text_options.subpixel_binning = false;
         visuals.selection.bg_fill = Color32::from_rgb(176, 205, 242);
         visuals.selection.stroke.color = colors::INK;
         visuals.widgets.noninteractive.bg_stroke = Stroke::new(1.0, RULE);

@@ -1,5 +1,4 @@
-//! The coefficients of three-stage Radau IIA collocation (Hairer and Wanner, Solving Ordinary Differential
-//! Equations II), and the cubic through a step's four nodes.
+//! The coefficients of three-stage Radau IIA collocation, and the cubic through a step's four nodes.
 
 use std::ops::{Add, Mul, Sub};
 
