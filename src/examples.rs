@@ -17,7 +17,22 @@ macro_rules! built_in {
     };
 }
 
-const EXAMPLES: &[Example] = built_in!["shutter", "shutter-sticks", "shutter-leaks"];
+const EXAMPLES: &[Example] = built_in![
+    "shutter",
+    "shutter-sticks",
+    "shutter-leaks",
+    "geneva",
+    "ratchet",
+    "escapement",
+    "cam",
+    "gear-train",
+    "jansen",
+    "toggle-clamp",
+    "push-latch",
+    "snap-fit",
+    "worn-pin",
+    "hopper"
+];
 
 impl Example {
     /// What it shows: the first line of its opening comment.

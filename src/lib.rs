@@ -26,8 +26,8 @@ use bevy_app::{PluginGroup, PluginGroupBuilder};
 
 pub use clickwork_document::{Blame, ClickworkSystems, Edit, Edits, Faults, Quantity, Report, Source, Units};
 pub use clickwork_dynamics::{
-    Body, Contact, Event, EventKind, Frame, Halt, Mechanism, Part, PartPose, Piece, Plane, Push, Settings, Shown,
-    Stride, Touch,
+    Body, Contact, Event, EventKind, Flexure, Frame, Halt, Mechanism, Part, PartPose, Piece, Plane, Push, Settings,
+    Shown, Stride, Touch,
 };
 pub use clickwork_geometry::{Motion, Region, Triangles};
 pub use clickwork_playtest::{

@@ -221,10 +221,7 @@ impl Driver {
     }
 
     fn click(&self, name: &'static str, share: f32) {
-        self.move_to(self.landmark(name, share));
-        // A press that lasts many slow frames would count as a drag.
-        xdotool("mousedown 1");
-        self.frames(2);
+        self.press(self.landmark(name, share));
         self.release();
     }
 

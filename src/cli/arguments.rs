@@ -65,6 +65,9 @@ pub struct RunOptions {
     /// The error allowed in a step, as a share of each part's size [default: the model's, or 1e-5]
     #[arg(long, value_parser = accuracy, allow_negative_numbers = true)]
     pub accuracy: Option<f64>,
+    /// `spring` for contact at true stiffness, `rigid` for crowds of loose parts [default: the model's, or spring]
+    #[arg(long, value_parser = ["spring", "rigid"], hide_possible_values = true)]
+    pub engine: Option<String>,
     /// Write the time and every probe to this file, one row for each sample
     #[arg(long, value_name = "FILE")]
     pub csv: Option<PathBuf>,

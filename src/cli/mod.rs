@@ -11,11 +11,13 @@ mod window;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use clickwork::{Blame, Edit, Model, ModelError, Source};
-use clickwork_document::{Diagnostic, Span};
+use clickwork_document::{Diagnostic, Span, nearest};
 
 use arguments::{Cli, Command, Common};
+
+const COMMANDS: [&str; 3] = ["run", "solve", "examples"];
 
 /// How a command ended. The numbers are its exit code.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,7 +50,15 @@ impl From<ModelError> for Stop {
 }
 
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| {
+        // A misspelt command passes for a model, and its model is then blamed.
+        let first = std::env::args_os().nth(1).unwrap_or_default();
+        let meant = first.to_str().filter(|word| !COMMANDS.contains(word)).and_then(|word| nearest(word, COMMANDS));
+        let hinted = |command| {
+            Cli::command().error(error.kind(), format!("there is no command {first:?}; did you mean `{command}`?"))
+        };
+        meant.filter(|_| error.use_stderr()).map(hinted).unwrap_or(error).exit()
+    });
     let outcome = match &cli.command {
         None => window::open(cli.model.as_deref(), &cli.common),
         Some(_) if cli.model.is_some() => {
@@ -69,9 +79,13 @@ fn find(model: &Path) -> Result<Source, ModelError> {
     match clickwork::example(&name) {
         Some(source) if !model.is_file() => Ok(source),
         None if !model.exists() && model.extension().is_none() && model.components().count() == 1 => {
-            let fault = Diagnostic::new(Span::default(), "there is no such file, built-in model or command");
-            let choices = clickwork::examples().iter().map(|example| example.name).chain(["run", "solve", "examples"]);
-            Err(fault.suggest(&name, choices).report(&Source::new(name.clone(), "")).into())
+            let fault = Diagnostic::new(Span::default(), "there is no such file or built-in model");
+            let file = Some(format!("{name}.toml")).filter(|file| Path::new(file).is_file());
+            let fault = match file.as_deref().or(nearest(&name, COMMANDS)) {
+                Some(meant) => fault.help(format!("did you mean `{meant}`?")),
+                None => fault.suggest(&name, clickwork::examples().iter().map(|example| example.name)),
+            };
+            Err(fault.report(&Source::new(name.clone(), "")).into())
         }
         _ => Ok(Source::read(model)?),
     }

@@ -18,7 +18,8 @@ pub fn run(options: &RunOptions, common: &Common) -> Result<(), Stop> {
     let settings = [("duration", options.duration), ("accuracy", options.accuracy)];
     let edits =
         settings.into_iter().filter_map(|(key, value)| Some(Edit::setting(Table::Run, key, format!("{:?}", value?))));
-    let model = match load(&options.model, common, edits) {
+    let engine = options.engine.iter().map(|engine| Edit::setting(Table::Run, "engine", engine));
+    let model = match load(&options.model, common, edits.chain(engine)) {
         Ok(model) => model,
         Err(error) => return super::solve::report_unsolved(error, common),
     };

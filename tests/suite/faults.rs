@@ -41,7 +41,7 @@ const FAULTS: &[(&str, usize, &[&str])] = &[
     (
         "[parts]\nnut = { shape = 'circle([0, 0], 5)' }\nbolt = { shape = 'circle([9, 0], 5)' }",
         4,
-        &["`bolt`", "overlaps `nut`"],
+        &["`bolt`", "overlaps `nut`", "about 1 mm"],
     ),
     (
         "[parts]\nbox = { shape = 'circle([0, 0], 5)' }\nseed = { shape = 'circle([1, 0], 1)' }",

@@ -90,3 +90,21 @@ fn a_wedge_locks_or_is_squeezed_out_as_its_angle_says() {
     assert_near(escape(0.105), 0.0, 1e-4);
     assert!(escape(0.093) > 0.01);
 }
+
+#[test]
+fn a_shaft_runs_down_in_its_bore_whatever_the_clearance() {
+    for clearance in [0.0, 1e-5, 0.005] {
+        let outcome = run(&format!(
+            "{GRAVITY}{}[parts]\nshaft = {{ shape = 'circle([0, 0], 5)', material = 'm', spin = '60 rad' }}
+            bore = {{ shape = 'difference(rect([0, 0], 30, 30), circle([0, {clearance}], 5 + {clearance}))', material = 'm', fixed = true }}
+            [probes]\nspin = 'spin(shaft)'\n[run]\nduration = 0.05",
+            material(2e5, 0.2, 0.5)
+        ));
+        // The shaft climbs the wall to the angle of friction, where the torque is W r sin φ.
+        assert_close(
+            60.0 - outcome.probe("spin").last.to_radians(),
+            0.05 * 2.0 * 9810.0 / 5.0 * 0.2_f64.atan().sin(),
+            1e-2,
+        );
+    }
+}

@@ -219,3 +219,12 @@ fn a_drive_jams_through_a_loose_block_but_a_deep_impact_does_not() {
         .replace("speed = 250", "speed = 25");
     assert!(matches!(play(&open(&walled)).halt, Some(Halt::Jam { drive, .. }) if drive == "push"));
 }
+
+#[test]
+fn a_crank_too_long_for_its_rod_jams_promptly_at_the_toggle() {
+    let text =
+        SLIDER_CRANK.replace("at = [10, 0]", "at = [30, 0]") + "[drives]\nmotor = { joint = 'main', speed = 60 }";
+    let outcome = play(&open(&text));
+    assert!(matches!(outcome.halt, Some(Halt::Locked { time, .. }) if (time - 0.5).abs() < 1e-5), "{:?}", outcome.halt);
+    assert!(outcome.run.steps() < 500);
+}

@@ -3,13 +3,16 @@
 mod blows;
 mod command_line;
 mod faults;
+mod flexures;
 mod friction;
 mod joints;
 mod overlaps;
 mod planes;
 mod playback;
+mod profiles;
 mod random;
 mod reference;
+mod rigid;
 mod shutter;
 mod sketch;
 mod support;

@@ -52,6 +52,11 @@ fn set(text: &str, table: Table, name: &str, key: &str, value: &str) -> Result<S
     let fault = |message: String| Diagnostic::new(Span::default(), message);
     let document = toml_edit::Document::parse(text).map_err(|error| fault(error.message().into()))?;
     let value = value.parse::<Value>().ok().filter(|v| v.is_integer() || v.is_float()).unwrap_or_else(|| value.into());
+    if let Some(expression) = value.as_str().filter(|_| table == Table::Params) {
+        // The fault is in what was typed, which is not in the file.
+        crate::parser::parse(expression, Default::default(), &|_| Span::default())
+            .map_err(|error| error.within(format!("the value `{expression}` for `{name}`")))?;
+    }
     let group = document.get(table.word());
     let entry = if table.is_single() { group } else { group.and_then(|group| group.get(name)) };
     if entry.is_none() && !table.is_single() {

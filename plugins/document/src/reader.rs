@@ -133,6 +133,13 @@ impl Reader<'_> {
         let mut entry = Entry { table, name: name.into(), span, fields: Fields::default() };
         match (item.as_table_like(), table.short_key()) {
             (Some(content), _) => entry.fields = self.fields(&entry, span, table.keys(), content),
+            (None, _) if name == "gravity" && item.is_array() && !matches!(table, Table::Params | Table::Sketch) => {
+                self.faults.push(
+                    entry
+                        .fault("", "this key has fallen into a table")
+                        .help("`gravity` belongs at the top of the file, above the first [table]"),
+                );
+            }
             (None, Some(key)) => entry.fields.0 = self.field(&entry, key, item).into_iter().collect(),
             (None, None) => self.faults.push(
                 entry

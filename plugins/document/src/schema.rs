@@ -26,6 +26,8 @@ pub enum Table {
     Drives,
     /// `[forces]`.
     Forces,
+    /// `[flexures]`.
+    Flexures,
     /// `[probes]`.
     Probes,
     /// `[checks]`.
@@ -169,6 +171,8 @@ const PARTS: &[Key] = &[
     may("velocity", Point, "The starting velocity of its centre of mass"),
     may("spin", Number, "Its starting rate of turning"),
     may("collide", Flag, "`false` lets it pass through everything"),
+    may("copies", Point, "`[columns, rows]` of loose copies in all, which share its name"),
+    may("spacing", Point, "From one column of copies to the next, and one row to the next"),
 ];
 const JOINTS: &[Key] = &[
     must("kind", Choice(&["revolute", "prismatic", "slot", "weld", "rod", "ratio"]), "What it allows"),
@@ -207,6 +211,22 @@ const FORCES: &[Key] = &[
     may("at", Point, "The point of the part where the force acts; its centre of mass by default"),
     may("torque", Signal, "A torque"),
 ];
+const FLEXURES: &[Key] = &[
+    must(
+        "parts",
+        Names(Table::Parts),
+        "The part that it is clamped to at `from`, and the one at `to` unless that end is free",
+    ),
+    must("from", Point, "One end of its centre line"),
+    must("to", Point, "The other end"),
+    must("width", Positive, "Its size in the plane, across which it bends"),
+    may("thickness", Positive, "Its size along the plane's normal; 3 mm by default"),
+    may("z", Number, "Where it starts along the plane's normal; 0 by default"),
+    may("material", Name(Table::Materials), "What it is made of; `steel` by default"),
+    may("damping", NotNegative, "The damping of its first mode, as a share of critical; 0.01 by default"),
+    may("hinges", Positive, "How many places it bends at; 20 by default"),
+    may("collide", Flag, "`false` lets it pass through everything"),
+];
 const PROBES: &[Key] = &[must("value", Reading, "A number at each moment")];
 const CHECKS: &[Key] = &[
     may("always", Condition, "Must hold at every moment"),
@@ -218,6 +238,7 @@ const RUN: &[Key] = &[
     may("duration", Positive, "Seconds to simulate; 1 by default"),
     may("sample", Positive, "Seconds between recorded rows; 0.001 by default"),
     may("accuracy", Positive, "The error allowed in a step, as a share of each part's size; 1e-5 by default"),
+    may("engine", Choice(&["spring", "rigid"]), "`spring` by default; `rigid` is for crowds of loose parts"),
 ];
 const TUNING: &[Key] = &[
     may("stiffness", Positive, "Multiplies the stiffness of every contact"),
@@ -238,6 +259,7 @@ const TABLES: &[(Table, &str, &str, &[Key])] = &[
     (Table::Springs, "springs", "spring", SPRINGS),
     (Table::Drives, "drives", "drive", DRIVES),
     (Table::Forces, "forces", "force", FORCES),
+    (Table::Flexures, "flexures", "flexure", FLEXURES),
     (Table::Probes, "probes", "probe", PROBES),
     (Table::Checks, "checks", "check", CHECKS),
     (Table::Run, "run", "[run]", RUN),

@@ -103,6 +103,7 @@ pub(crate) const SUFFIXES: &[(&str, Quantity, f64)] = &[
     ("us", Quantity::Time, 1e-6),
     ("ms", Quantity::Time, 1e-3),
     ("s", Quantity::Time, 1.0),
+    ("sec", Quantity::Time, 1.0),
 ];
 
 impl Units {

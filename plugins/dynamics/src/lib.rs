@@ -8,8 +8,9 @@ mod contact;
 mod model;
 mod motion;
 mod plugin;
+mod rigid;
 mod solve;
 
-pub use model::{Body, Drive, Joint, JointKind, Load, Mechanism, Piece, Plane, Settings, Spring, Vec3};
+pub use model::{Body, Drive, Flexure, Joint, JointKind, Load, Mechanism, Piece, Plane, Settings, Spring, Vec3};
 pub use motion::{Event, EventKind, Frame, Halt, Push, Simulation, State, Stride, Touch};
 pub use plugin::{Compiled, Contact, DynamicsPlugin, Part, PartPose, Shown};

@@ -59,12 +59,12 @@ struct Placement(Arc<Plane>);
 
 /// A part's shape and mass. It changes only when the part, its material or its plane does.
 #[derive(Component, Debug)]
-pub struct Part(Result<Body, Diagnostic>);
+pub struct Part(Result<Vec<Body>, Diagnostic>);
 
 impl Part {
-    /// The body, unless the part is at fault.
+    /// The body, unless the part is at fault. For a part with copies it is the first; a [`Frame`] has them all.
     pub fn body(&self) -> Option<&Body> {
-        self.0.as_ref().ok()
+        self.0.as_ref().ok()?.first()
     }
 }
 
@@ -76,7 +76,7 @@ pub struct PartPose(pub Motion);
 #[derive(Component, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Contact {
-    /// The entities of the parts a and b.
+    /// The entities of the parts or flexures a and b.
     pub parts: [Entity; 2],
     /// Where, and how hard.
     pub touch: Touch,
@@ -145,8 +145,8 @@ fn compile_mechanism(
             .filter_map(|(entry, evaluated)| Some(Item { entry, record: evaluated.record()? }))
             .collect()
     };
-    let bodies: Result<Vec<Body>, Diagnostic> =
-        parts.iter_many(index.table(Table::Parts)).map(|part| part.0.clone()).collect();
+    let bodies: Result<Vec<&[Body]>, Diagnostic> =
+        parts.iter_many(index.table(Table::Parts)).map(|part| part.0.as_deref().map_err(Clone::clone)).collect();
     match bodies.and_then(|bodies| compile(document.units(), bodies, items)) {
         Ok(mechanism) => {
             *compiled = Compiled { mechanism: Some(Arc::new(mechanism)), model: revision.model };
@@ -162,7 +162,7 @@ fn part_entity(index: &Index, body: &Body) -> Option<Entity> {
 
 fn write_poses(mut commands: Commands, shown: Res<Shown>, index: Res<Index>, mut poses: Query<&mut PartPose>) {
     let Some(frame) = &shown.0 else { return };
-    for (number, body) in frame.mechanism().bodies.iter().enumerate() {
+    for (number, body) in frame.mechanism().bodies.iter().enumerate().filter(|(number, body)| body.part == *number) {
         let (Some(entity), pose) = (part_entity(&index, body), PartPose(frame.motion(number))) else { continue };
         match poses.get_mut(entity) {
             Ok(mut known) => _ = known.set_if_neq(pose),

@@ -6,10 +6,12 @@ mod boolean;
 mod bounds;
 mod crossing;
 mod edge;
+mod gear;
 mod mesh;
 mod region;
 mod section;
 mod shapes;
+mod spline;
 mod stitch;
 mod vector;
 
@@ -20,6 +22,7 @@ pub use edge::{Bend, Circle, Edge};
 pub use mesh::Triangles;
 pub use region::{Region, ShapeError};
 pub use section::Section;
+pub use spline::spline;
 pub use vector::{Motion, Vec2, cross, direction, heading, left, turn_between};
 
 /// Points closer than this fraction of a shape's size are one point. It is far above rounding (1e-16), and far

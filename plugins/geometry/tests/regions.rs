@@ -105,3 +105,35 @@ fn triangles_cover_an_island_inside_a_hole() {
     let area: f64 = corners.map(|[a, b, c]| cross(b - a, c - a) / 2.0).sum();
     assert!((area - 10.0 * PI).abs() < 0.01);
 }
+
+#[test]
+fn gear_teeth_are_as_thick_as_the_involute_says_at_every_radius() {
+    let involute = |angle: f64| angle.tan() - angle;
+    for teeth in [8, 20, 41, 42, 150] {
+        let (gear, pitch) = (Region::gear(Vec2::zeros(), 2.0, teeth, 0.0, 0.05).unwrap(), f64::from(teeth));
+        for radius in [pitch - 0.4, pitch, pitch + 0.7, pitch + 1.9] {
+            let pressure = (pitch * (PI / 9.0).cos() / radius).acos();
+            let half = (PI - 0.05) / (2.0 * pitch) + involute(PI / 9.0) - involute(pressure);
+            assert!(
+                gear.signed_distance(Vec2::new(half.cos(), half.sin()) * radius).abs() < 1e-5 * pitch,
+                "{teeth} teeth at {radius}"
+            );
+        }
+        assert!((gear.bounds().max.x - pitch - 2.0).abs() < 1e-3);
+    }
+}
+
+#[test]
+fn a_closed_spline_through_points_of_a_circle_is_nearly_that_circle_and_has_no_kinks() {
+    let points: Vec<Vec2> =
+        (0..=16).map(|step| clickwork_geometry::direction(f64::from(step) * PI / 8.0) * 10.0).collect();
+    let edges = clickwork_geometry::spline(&points).unwrap();
+    for (edge, next) in edges.iter().zip(edges.iter().cycle().skip(1)) {
+        assert!(
+            (edge.end - next.start).norm() < 1e-12
+                && (edge.tangent_at(edge.end) - next.tangent_at(next.start)).norm() < 1e-9
+        );
+        assert!((edge.curvature() - next.curvature()).abs() < 1e-3 && (edge.at(0.5).norm() - 10.0).abs() < 1e-3);
+    }
+    assert!((Region::outline(&edges).unwrap().section().area - 100.0 * PI).abs() < 0.03);
+}

@@ -96,6 +96,11 @@ impl Playtest {
         self.halt.as_ref()
     }
 
+    /// Whether the playhead stands where the motion cannot go on.
+    pub fn is_halted(&self) -> bool {
+        self.halt.is_some() && self.recording.span().is_none_or(|[_, last]| self.playhead >= last)
+    }
+
     /// Why the last edit sent the playtest back to time zero, if it did.
     pub fn misfit(&self) -> Option<&Halt> {
         self.misfit.as_ref()

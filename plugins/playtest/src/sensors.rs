@@ -8,15 +8,15 @@ use clickwork_sketch::{Arguments, Failure, Function, Outcome, Sensors, Value};
 /// Each function's signature, help line and reading.
 const SENSORS: &[(&str, &str, fn(&Reader, Arguments) -> Outcome)] = &[
     ("track(part, p: point) -> point", "Where the point drawn at p is now", |r, a| {
-        Ok(r.0.track(r.place(a, 0)?, a.point(1)).into())
+        Ok(r.0.track(r.holder(a)?, a.point(1)).into())
     }),
     ("velocity(part, p: point) -> point", "The velocity of that point", |r, a| {
-        Ok(r.0.velocity(r.place(a, 0)?, a.point(1)).into())
+        Ok(r.0.velocity(r.holder(a)?, a.point(1)).into())
     }),
     ("angle(part) -> number", "How far the part has turned since the start, not wrapped", |r, a| {
-        Ok(r.0.angle(r.place(a, 0)?).into())
+        Ok(r.0.angle(r.far_end(a)?).into())
     }),
-    ("spin(part) -> number", "How fast it is turning", |r, a| Ok(r.0.spin(r.place(a, 0)?).into())),
+    ("spin(part) -> number", "How fast it is turning", |r, a| Ok(r.0.spin(r.far_end(a)?).into())),
     ("travel(joint) -> number", "How far b has moved against a since the start", |r, a| {
         let none = || {
             Failure::input(format!(
@@ -43,6 +43,9 @@ const SENSORS: &[(&str, &str, fn(&Reader, Arguments) -> Outcome)] = &[
         "The share of a fixed region of the part's plane that the part hides",
         |r, a| Ok(covered(r.0, &a.region(0), r.place(a, 1)?)?.into()),
     ),
+    ("stress(flexure) -> number", "The greatest bending stress along it", |r, a| {
+        Ok(r.0.mechanism().flexure_of(r.place(a, 0)?).map_or(0.0, |flexure| r.0.stress(flexure)).into())
+    }),
     ("energy() -> number", "Kinetic, gravitational and elastic energy together", |r, _| Ok(r.0.energy().into())),
 ];
 
@@ -54,6 +57,16 @@ pub(crate) fn functions() -> impl Iterator<Item = Function> {
 pub(crate) struct Reader<'a>(pub &'a Frame);
 
 impl Reader<'_> {
+    /// The body that holds the point which follows a part or flexure among the arguments.
+    fn holder(&self, arguments: Arguments) -> Result<usize, Failure> {
+        self.0.mechanism().body_at(arguments.name(0), arguments.point(1)).map_or_else(|| self.place(arguments, 0), Ok)
+    }
+
+    /// A part's body, or a flexure's at its `to` end.
+    fn far_end(&self, arguments: Arguments) -> Result<usize, Failure> {
+        Ok(self.0.mechanism().members(self.place(arguments, 0)?).end - 1)
+    }
+
     fn place(&self, arguments: Arguments, index: usize) -> Result<usize, Failure> {
         let name = arguments.name(index);
         self.0.mechanism().find(name).ok_or_else(|| Failure::input(format!("`{name}` is not in the running mechanism")))
@@ -74,17 +87,14 @@ fn covered(frame: &Frame, region: &Region, body: usize) -> Result<f64, Failure> 
         return Err(Failure::input("the region to be covered has no area"));
     }
     // What each piece hides is taken away, so that layers over each other count once.
-    let (mut showing, mut hidden) = (region.moved(&frame.motion(body).inverse()), 0.0);
-    let bounds = showing.bounds();
-    let mut pieces = frame.mechanism().bodies[body]
-        .pieces
-        .iter()
-        .filter(|piece| piece.region.bounds().distance(&bounds) == 0.0)
-        .peekable();
+    let (mut showing, mut hidden, bounds) = (region.clone(), 0.0, region.bounds());
+    let bodies = frame.mechanism().members(body).map(|body| (&frame.mechanism().bodies[body], frame.motion(body)));
+    let pieces = bodies.flat_map(|(body, motion)| body.pieces.iter().map(move |piece| piece.region.moved(&motion)));
+    let mut pieces = pieces.filter(|piece| piece.bounds().distance(&bounds) == 0.0).peekable();
     while let Some(piece) = pieces.next() {
-        hidden += showing.shared_area(&piece.region);
+        hidden += showing.shared_area(&piece);
         if pieces.peek().is_some() {
-            showing = showing.combine(Boolean::Difference, &piece.region).unwrap_or(showing);
+            showing = showing.combine(Boolean::Difference, &piece).unwrap_or(showing);
         }
     }
     // All of it must read as exactly 1, whatever the rounding.

@@ -81,13 +81,18 @@ impl<'a> Arguments<'a> {
         matches!(self.0[index], Value::Truth(true) | Value::Alternative(true))
     }
 
-    /// A curve. A circle starts at angle 0, and a point is an edge of no length.
+    /// A line, arc or circle. A circle starts at angle 0, and a point is an edge of no length.
     pub fn edge(self, index: usize) -> Edge {
         match self.0[index] {
             Value::Edge(edge) => edge,
             Value::Circle(circle) => Edge::arc(circle, 0.0, TAU),
             _ => Edge::line(self.point(index), self.point(index)),
         }
+    }
+
+    /// Any curve, as a chain of edges.
+    pub fn chain(self, index: usize) -> Arc<[Edge]> {
+        if let Value::Path(edges, _) = &self.0[index] { edges.clone() } else { Arc::new([self.edge(index)]) }
     }
 
     /// A circle, or the one that an arc lies on.

@@ -144,8 +144,19 @@ impl Order {
                 let names: Vec<&str> =
                     shortest_cycle(&graph, first).map(|node| read(graph[node]).0.name.as_str()).collect();
                 let fault = read(graph[first]).0.fault("", format!("it depends on itself: {}", names.join(" → ")));
-                let help =
-                    "make one of them a `free(…)` value, and close the loop with an equation under [constraints]";
+                let own = names[0];
+                let twin = index
+                    .names(Table::Sketch)
+                    .map(|(name, _)| name)
+                    .filter(|name| *name != own && name.to_lowercase() == own.to_lowercase())
+                    .min();
+                let help = match twin.filter(|_| component.len() == 1) {
+                    Some(twin) => format!("did you mean `{twin}`?"),
+                    None => {
+                        "make one of them a `free(…)` value, and close the loop with an equation under [constraints]"
+                            .into()
+                    }
+                };
                 order.cyclic.insert(graph[first], Some(fault.help(help)));
             }
         }

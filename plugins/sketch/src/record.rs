@@ -61,7 +61,8 @@ impl Record {
                 }
                 Written::Expression(expression) => {
                     let value = evaluator.value(expression)?;
-                    check(field.key, &value).map_err(|message| Diagnostic::new(field.span, message))?;
+                    check(field.key, &value)
+                        .map_err(|message| Diagnostic::new(field.span, message).help(mend(field.key, &value)))?;
                     record.values.push((field.key.name, value));
                 }
                 Written::Rows(rows) => {
@@ -121,4 +122,12 @@ fn check(key: &Key, value: &Value) -> Result<(), String> {
         _ => return Ok(()),
     };
     Err(format!("`{}` must {must}", key.name))
+}
+
+fn mend(key: &Key, value: &Value) -> String {
+    match (key.form, value.kind()) {
+        (Form::Reading | Form::Signal, Kind::Point) => "take a number from it with `x(…)`, `y(…)` or `norm(…)`".into(),
+        (Form::Condition, Kind::Number) => "compare it with something, as in \"load < 5\"".into(),
+        _ => format!("`{}`: {}", key.name, key.help),
+    }
 }

@@ -22,6 +22,8 @@ pub enum Value {
     Space(Vector3<f64>),
     /// A line segment or an arc.
     Edge(Edge),
+    /// A smooth chain of arcs, and the region inside it if it is closed.
+    Path(Arc<[Edge]>, Option<Arc<Region>>),
     /// A whole circle.
     Circle(Circle),
     /// An area.
@@ -52,7 +54,11 @@ pub enum Kind {
     Arc,
     /// A circle.
     Circle,
-    /// A region; as an argument, a circle too.
+    /// An open spline.
+    Spline,
+    /// A closed spline.
+    Loop,
+    /// A region; as an argument, a closed curve too.
     Region,
     /// `left` or `right`.
     Side,
@@ -62,9 +68,9 @@ pub enum Kind {
     Item(Table),
     /// A circle or an arc.
     Round,
-    /// A line, arc or circle.
+    /// A line, arc, circle or spline.
     Curve,
-    /// A point, line or arc.
+    /// A point, line, arc or spline.
     Piece,
     /// Any geometry. As a result, the kind of the first argument.
     Thing,
@@ -79,12 +85,14 @@ const KINDS: &[(Kind, &str, &str)] = &[
     (Kind::Line, "line", "a line"),
     (Kind::Arc, "arc", "an arc"),
     (Kind::Circle, "circle", "a circle"),
+    (Kind::Spline, "spline", "an open spline"),
+    (Kind::Loop, "loop", "a closed spline"),
     (Kind::Region, "region", "a region"),
     (Kind::Side, "left|right", "`left` or `right`"),
     (Kind::Order, "first|second", "`first` or `second`"),
     (Kind::Round, "circle|arc", "a circle or an arc"),
-    (Kind::Curve, "curve", "a line, arc or circle"),
-    (Kind::Piece, "piece", "a point, line or arc"),
+    (Kind::Curve, "curve", "a curve"),
+    (Kind::Piece, "piece", "a point, line, arc or spline"),
     (Kind::Thing, "thing", "a point, curve or region"),
 ];
 
@@ -108,12 +116,13 @@ impl Kind {
         self == given
             || matches!(
                 (self, given),
-                (Region, Circle)
+                (Region, Circle | Loop)
+                    | (Item(Table::Parts), Item(Table::Flexures))
                     | (Order, Side)
                     | (Round, Circle | Arc)
-                    | (Curve, Line | Arc | Circle)
-                    | (Piece, Point | Line | Arc)
-                    | (Thing, Point | Line | Arc | Circle | Region)
+                    | (Curve, Line | Arc | Circle | Spline | Loop)
+                    | (Piece, Point | Line | Arc | Spline | Loop)
+                    | (Thing, Point | Line | Arc | Circle | Spline | Loop | Region)
             )
     }
 
@@ -137,6 +146,8 @@ impl Value {
             Self::Space(_) => Kind::Space,
             Self::Edge(Edge { bend: None, .. }) => Kind::Line,
             Self::Edge(_) => Kind::Arc,
+            Self::Path(_, None) => Kind::Spline,
+            Self::Path(..) => Kind::Loop,
             Self::Circle(_) => Kind::Circle,
             Self::Region(_) => Kind::Region,
             Self::Alternative(_) => Kind::Side,
@@ -155,10 +166,10 @@ impl Value {
         if let Self::Point(point) = self { Some(*point) } else { None }
     }
 
-    /// The region, if it is one or a circle.
+    /// The region, if it is one or a closed curve.
     pub fn region(&self) -> Option<Arc<Region>> {
         match self {
-            Self::Region(region) => Some(region.clone()),
+            Self::Region(region) | Self::Path(_, Some(region)) => Some(region.clone()),
             Self::Circle(circle) => Some(Arc::new(Region::disc(*circle))),
             _ => None,
         }
@@ -190,6 +201,7 @@ impl Value {
             |edge: &Edge| sane(edge.start.as_slice()) && sane(edge.end.as_slice()) && sane(&[edge.length()]);
         match self {
             Self::Edge(edge) => sane_edge(edge),
+            Self::Path(edges, _) => edges.iter().all(sane_edge),
             Self::Circle(circle) => sane(&[circle.center.x, circle.center.y, circle.radius]),
             Self::Region(region) => region.edges().all(sane_edge),
             _ => sane(self.coordinates()),

@@ -82,7 +82,9 @@ impl Hand {
         let newtons = |force: f64| format!("{} N", figure(force * mechanism.units.in_si(Quantity::Force), 3));
         let on_screen = |vector: Vec2| vec2(vector.x as f32, -vector.y as f32);
         let body_of = |hold: &Hold| {
-            mechanism.bodies.iter().position(|body| body.name == hold.part && body.plane.name == pen.plane.name)
+            mechanism
+                .body_at(&hold.part, hold.point)
+                .filter(|&body| mechanism.bodies[body].plane.name == pen.plane.name)
         };
         if let Some((hold, body)) =
             self.block.as_ref().filter(|_| !self.is_block_held).and_then(|hold| Some((hold, body_of(hold)?)))

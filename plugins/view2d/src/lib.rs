@@ -14,6 +14,6 @@ mod view;
 pub use forces::{Arrow, arrows};
 pub use grid::round_up;
 pub use hand::{Hand, Tool};
-pub use look::{Look, Selection, colors, part_color};
+pub use look::{Look, Selection, colors, fill_color, part_color};
 pub use traces::Traces;
 pub use view::{PlaneViews, View2dPlugin, planes_in_use};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bevy::prelude::Resource;
 use bevy_egui::egui::Color32;
-use clickwork_dynamics::Mechanism;
+use clickwork_dynamics::{Frame, Mechanism};
 
 /// The colours that have a meaning.
 pub mod colors {
@@ -42,14 +42,33 @@ const MOVING: [[u8; 3]; 8] = [
     [204, 196, 104],
     [224, 144, 112],
 ];
+const FLEXURE: Color32 = Color32::from_rgb(150, 178, 200);
 const FIXED: [[u8; 3]; 4] = [[222, 222, 218], [190, 212, 222], [168, 172, 178], [184, 178, 168]];
 
 /// The steady colour of a body: clear ones for parts that move, and greys for fixed ones.
 pub fn part_color(mechanism: &Mechanism, body: usize) -> Color32 {
+    if mechanism.flexure_of(body).is_some() {
+        return FLEXURE;
+    }
     let own = &mechanism.bodies[body];
-    let earlier = mechanism.bodies[..body].iter().skip(1).filter(|other| other.is_fixed == own.is_fixed).count();
+    let earlier = std::iter::successors(Some(own.part), |&part| Some(mechanism.bodies[part.checked_sub(1)?].part))
+        .filter(|&part| part > 0 && part < own.part && mechanism.bodies[part].is_fixed == own.is_fixed)
+        .count();
     let [red, green, blue] = if own.is_fixed { FIXED[earlier % FIXED.len()] } else { MOVING[earlier % MOVING.len()] };
     Color32::from_rgb(red, green, blue)
+}
+
+/// The colour that a body is filled with at some moment. A flexure's segments redden with their share of its greatest
+/// stress, once it is visibly bent.
+pub fn fill_color(frame: &Frame, body: usize) -> Color32 {
+    let color = part_color(frame.mechanism(), body);
+    let Some(flexure) = frame.mechanism().flexure_of(body) else { return color };
+    let (stresses, segment) = (frame.stresses(flexure), body - flexure.segments.start);
+    let bend: f64 =
+        flexure.segments.clone().skip(1).map(|body| (frame.angle(body) - frame.angle(body - 1)).abs()).sum();
+    let share = stresses[segment].abs().max(stresses[segment + 1].abs()) / frame.stress(flexure).max(f64::MIN_POSITIVE)
+        * (bend / 5.0).min(1.0);
+    color.lerp_to_gamma(Color32::from_rgb(226, 56, 36), (share * 12.0).round() as f32 / 12.0)
 }
 
 /// The name of the selected part.

@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use bevy_egui::egui::{Color32, Mesh, Pos2, Shape, Stroke};
-use clickwork_dynamics::{Body, Frame, Piece, Plane, Vec3};
+use bevy_egui::egui::{Color32, Mesh, Pos2, Shape, Stroke, vec2};
+use clickwork_document::{Quantity, figure};
+use clickwork_dynamics::{Body, Flexure, Frame, Piece, Plane, Vec3};
 use clickwork_geometry::{Bounds, Edge, Motion, Region, Triangles, Vec2, left};
 
 use crate::pen::Pen;
-use crate::{Selection, colors, part_color};
+use crate::{Selection, colors, fill_color, part_color};
 
 /// Triangles for each outline on show, kept from frame to frame. The key is the region's address and the fineness.
 #[derive(Default)]
@@ -95,13 +96,23 @@ pub(crate) fn pick(frame: &Frame, plane: &Plane, point: Vec2, slack: f64) -> Opt
         .map(|(_, index)| index)
 }
 
-pub(crate) fn draw(pen: &Pen, fills: &mut Fills, selection: &Selection, hovered: Option<usize>) {
+pub(crate) fn draw(pen: &mut Pen, fills: &mut Fills, selection: &Selection, hovered: Option<usize>, jammed: &[String]) {
     let mechanism = pen.frame.mechanism();
     let color = |body: usize| {
-        part_color(mechanism, body).lerp_to_gamma(Color32::WHITE, if hovered == Some(body) { 0.2 } else { 0.0 })
+        fill_color(pen.frame, body).lerp_to_gamma(Color32::WHITE, if hovered == Some(body) { 0.2 } else { 0.0 })
+    };
+    let emphasis = |body: usize| {
+        let name = &*mechanism.bodies[body].name;
+        selection.is(name).then_some(colors::ACCENT).or(jammed.iter().any(|part| part == name).then_some(colors::FAIL))
     };
     let mut outlines = Vec::new();
     for (body, piece) in stack(pen.frame, pen.plane) {
+        if let Some(flexure) = mechanism.flexure_of(body) {
+            if body == flexure.segments.start {
+                draw_flexure(pen, flexure, selection.is(&flexure.name));
+            }
+            continue;
+        }
         let motion = pen.frame.motion(body);
         let widest =
             piece.region.edges().filter_map(|edge| edge.bend).map(|bend| bend.circle.radius).fold(0.0, f64::max);
@@ -118,20 +129,14 @@ pub(crate) fn draw(pen: &Pen, fills: &mut Fills, selection: &Selection, hovered:
     }
     // Edges that lie under other parts show through faintly, and those of the selection in full.
     for (body, points) in outlines {
-        let is_selected = selection.is(&mechanism.bodies[body].name);
-        pen.painter.add(Shape::closed_line(
-            points,
-            if is_selected {
-                Stroke::new(2.2, colors::ACCENT)
-            } else {
-                Stroke::new(1.0, colors::INK.gamma_multiply(0.22))
-            },
-        ));
+        let stroke =
+            emphasis(body).map_or(Stroke::new(1.0, colors::INK.gamma_multiply(0.22)), |color| Stroke::new(2.2, color));
+        pen.painter.add(Shape::closed_line(points, stroke));
     }
     for (index, body) in bodies_in(pen.frame, pen.plane).filter(|(_, body)| body.pieces.is_empty() && !body.is_fixed) {
         let points: Vec<Pos2> =
             link_points(body).into_iter().map(|point| pen.locate(index, pen.plane, point)).collect();
-        let edge = if selection.is(&body.name) { colors::ACCENT } else { colors::INK };
+        let edge = emphasis(index).unwrap_or(colors::INK);
         for (width, color) in [(8.0, edge), (5.6, color(index))] {
             points.windows(2).for_each(|pair| pen.line([pair[0], pair[1]], width, color));
             points.iter().for_each(|point| _ = pen.painter.circle_filled(*point, width / 2.0, color));
@@ -139,6 +144,44 @@ pub(crate) fn draw(pen: &Pen, fills: &mut Fills, selection: &Selection, hovered:
         crate::symbols::center_of_mass(pen, pen.locate(index, pen.plane, body.center));
     }
     draw_sections(pen);
+    for flexure in mechanism
+        .flexures
+        .iter()
+        .filter(|flexure| mechanism.bodies[flexure.segments.start].plane.name == pen.plane.name)
+    {
+        let (stresses, peak) = (pen.frame.stresses(flexure), pen.frame.stress(flexure));
+        let body = flexure
+            .segments
+            .clone()
+            .zip(&stresses)
+            .find(|(_, stress)| stress.abs() == peak)
+            .map_or(flexure.segments.end - 1, |(body, _)| body);
+        let stress = format!(
+            "{} {}",
+            figure(if peak * mechanism.units.in_si(Quantity::Stress) < 1e3 { 0.0 } else { peak }, 3),
+            mechanism.units.symbol(Quantity::Stress)
+        );
+        pen.label(
+            pen.locate(body, pen.plane, mechanism.bodies[body].center) - vec2(0.0, 6.0),
+            vec2(0.6, -1.0),
+            stress,
+            colors::INK,
+        );
+    }
+}
+
+/// One outline round all the segments, each filled by its stress.
+fn draw_flexure(pen: &Pen, flexure: &Flexure, is_selected: bool) {
+    let edge = if is_selected { Stroke::new(4.4, colors::ACCENT) } else { Stroke::new(2.6, colors::INK) };
+    let outline =
+        |body: usize| pen.loops(&pen.frame.mechanism().bodies[body].pieces[0].region, &pen.frame.motion(body)).concat();
+    for body in flexure.segments.clone() {
+        pen.painter.add(Shape::closed_line(outline(body), edge));
+    }
+    for body in flexure.segments.clone() {
+        let fill = fill_color(pen.frame, body);
+        pen.painter.add(Shape::convex_polygon(outline(body).into_iter().rev().collect(), fill, Stroke::new(0.8, fill)));
+    }
 }
 
 /// Shows parts of other planes where they cut through the middle of this plane's first moving piece.

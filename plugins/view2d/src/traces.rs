@@ -30,7 +30,7 @@ impl Traces {
         let probed = playtest.findings().map_or(Vec::new(), |findings| findings.questions().tracked_points());
         let (mechanism, now) = (frame.mechanism(), frame.time());
         let path = |(part, point): &(Arc<str>, Vec2)| {
-            let index = mechanism.bodies.iter().position(|body| body.name == *part)?;
+            let index = mechanism.body_at(part, *point)?;
             let body = &mechanism.bodies[index];
             let top = body.pieces.iter().map(|piece| piece.z[1]).reduce(f64::max).unwrap_or(0.0);
             let mut points = vec![frame.track(index, *point)];

@@ -38,6 +38,14 @@ impl Plugin for View2dPlugin {
     }
 }
 
+/// What a drag has taken hold of.
+#[derive(Clone, Copy, PartialEq)]
+enum Drag {
+    Sheet,
+    Part,
+    Nothing,
+}
+
 #[derive(Resource, Default)]
 struct Canvases {
     cameras: HashMap<Arc<str>, Camera>,
@@ -132,7 +140,8 @@ impl PlaneViews<'_> {
         let mut pen =
             Pen { painter: &painter, camera, plane, frame: &frame, taken: vec![rect.with_max_y(rect.top() + 26.0)] };
         grid::draw(&pen);
-        parts::draw(&pen, &mut self.canvases.fills, &self.selection, hovered);
+        let jammed = playtest.halt().filter(|_| playtest.is_halted()).map_or(&[][..], |halt| halt.parts());
+        parts::draw(&mut pen, &mut self.canvases.fills, &self.selection, hovered, jammed);
         self.draw_watched(&pen, playtest);
         symbols::draw(&pen);
         grid::draw_scale(&mut pen);
@@ -179,26 +188,38 @@ impl PlaneViews<'_> {
             })
         };
         let (pointer, hand) = (response.interact_pointer_pos(), &mut *self.hand);
-        let is_handling = ui.id().with((&plane.name, "handling"));
+        let drag_key = ui.id().with((&plane.name, "drag"));
         if response.drag_started_by(PointerButton::Primary) {
-            let hold =
-                ui.input(|input| input.pointer.press_origin()).and_then(hold_at).filter(|_| hand.tool != Tool::Trace);
-            ui.data_mut(|data| data.insert_temp(is_handling, hold.is_some()));
+            let origin = ui.input(|input| input.pointer.press_origin());
+            let hold = origin.and_then(hold_at).filter(|_| hand.tool != Tool::Trace);
+            // A grab that misses a moving part and lands on its frame must not carry the sheet away.
+            let drag = if hold.is_some() {
+                Drag::Part
+            } else if origin.and_then(pick).is_some() {
+                Drag::Nothing
+            } else {
+                Drag::Sheet
+            };
+            ui.data_mut(|data| data.insert_temp(drag_key, drag));
             if hand.tool == Tool::Grab { hand.grab = hold } else { hand.block = hold.or(hand.block.take()) }
         }
+        let drag = if response.dragged_by(PointerButton::Primary) {
+            ui.data(|data| data.get_temp(drag_key))
+        } else {
+            response.dragged().then_some(Drag::Sheet)
+        };
         match pointer.map(|position| seen.to_plane(position)) {
-            Some(pointer)
-                if response.dragged_by(PointerButton::Primary)
-                    && ui.data(|data| data.get_temp(is_handling)) == Some(true) =>
-            {
+            Some(pointer) if drag == Some(Drag::Part) => {
                 hand.grab.iter_mut().for_each(|grab| grab.aim = pointer);
                 if let (Tool::Block, Some(block)) = (hand.tool, &mut hand.block)
-                    && let Some(body) = bodies.iter().position(|body| body.name == block.part)
+                    && let Some(body) = frame.mechanism().body_at(&block.part, block.point)
                 {
                     block.aim = (pointer - frame.track(body, block.point)).try_normalize(0.0).unwrap_or(block.aim);
                 }
             }
-            _ if response.dragged() && response.drag_delta() != egui::Vec2::ZERO => camera.pan(response.drag_delta()),
+            _ if drag == Some(Drag::Sheet) && response.drag_delta() != egui::Vec2::ZERO => {
+                camera.pan(response.drag_delta())
+            }
             _ => {}
         }
         if !ui.input(|input| input.pointer.primary_down()) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy::prelude::*;
 use bevy_egui::egui::Color32;
 use clickwork_dynamics::{Piece, Shown};
-use clickwork_view2d::{Selection, colors, part_color};
+use clickwork_view2d::{Selection, colors, fill_color};
 
 use crate::matte::Matte;
 use crate::mesh::{edge_mesh, piece_mesh};
@@ -40,7 +40,7 @@ pub(crate) fn update_solids(
         let is_current = mechanism.bodies.get(solid.body).is_some_and(|body| {
             Arc::ptr_eq(&body.pieces, &solid.pieces)
                 && solid.is_selected == selection.is(&body.name)
-                && solid.color == part_color(mechanism, solid.body)
+                && solid.color == fill_color(frame, solid.body)
         });
         if is_current {
             is_missing[solid.body] = false;
@@ -53,11 +53,13 @@ pub(crate) fn update_solids(
         let solid = Solid {
             body: index,
             pieces: body.pieces.clone(),
-            color: part_color(mechanism, index),
+            color: fill_color(frame, index),
             is_selected: selection.is(&body.name),
         };
         // A plate or housing must not hide the mechanism that it carries.
-        let is_housing = body.is_fixed && mechanism.bodies.iter().all(|other| other.is_fixed || other.size < body.size);
+        let is_housing = body.is_fixed
+            && mechanism.flexure_of(index).is_none()
+            && mechanism.bodies.iter().all(|other| other.is_fixed || other.size < body.size);
         let fill = color(solid.color.lerp_to_gamma(colors::ACCENT, if solid.is_selected { 0.3 } else { 0.0 }))
             .with_alpha(if is_housing { 0.55 } else { 1.0 });
         let ink = color(if solid.is_selected { colors::ACCENT } else { colors::INK });
@@ -65,7 +67,10 @@ pub(crate) fn update_solids(
         commands.spawn((solid, orbit.placement(frame, index), Visibility::default())).with_children(|children| {
             for piece in body.pieces.iter() {
                 children.spawn((Mesh3d(meshes.add(piece_mesh(piece))), MeshMaterial3d(material.clone())));
-                children.spawn((Mesh3d(meshes.add(edge_mesh(piece, 2e-3 * body.size))), MeshMaterial3d(ink.clone())));
+                if mechanism.flexure_of(index).is_none() {
+                    children
+                        .spawn((Mesh3d(meshes.add(edge_mesh(piece, 2e-3 * body.size))), MeshMaterial3d(ink.clone())));
+                }
             }
         });
     }

@@ -5,35 +5,49 @@ use clickwork_view2d::colors;
 
 use crate::layout::Desk;
 
+/// For how many seconds of play a forced restart is explained.
+const RESTART_NOTICE: f64 = 3.0;
+
 pub(crate) fn draw(ui: &egui::Ui, area: egui::Rect, desk: &Desk) {
-    let playtest = &*desk.playtest;
-    let is_at_end = playtest.recording().span().is_none_or(|[_, last]| playtest.time() >= last);
-    let (title, text, is_code) = match (desk.faults.reports(), playtest.halt().filter(|_| is_at_end), playtest.misfit())
+    let (playtest, mut notices) = (&*desk.playtest, Vec::new());
+    if let [first, others @ ..] = desk.faults.reports() {
+        let more = if others.is_empty() { String::new() } else { format!("\n\n…and {} more", others.len()) };
+        notices.push((
+            "The model has a fault, so the last good one is shown.",
+            RichText::new(format!("{first}{more}")).monospace().size(12.0),
+        ));
+    }
+    if let Some(halt) = playtest.halt().filter(|_| playtest.is_halted()) {
+        notices.push((
+            "The motion cannot go on. Reset, or go back and change something.",
+            RichText::new(halt.to_string()),
+        ));
+    }
+    if let Some(misfit) =
+        playtest.misfit().filter(|misfit| playtest.time() < misfit.time().min(playtest.speed * RESTART_NOTICE))
     {
-        ([first, others @ ..], ..) => {
-            let more = if others.is_empty() { String::new() } else { format!("\n\n…and {} more", others.len()) };
-            ("The model has a fault. The last good one is still running.", format!("{first}{more}"), true)
-        }
-        (_, Some(halt), _) => {
-            ("The motion cannot go on. Reset, or go back and change something.", halt.to_string(), false)
-        }
-        (_, _, Some(misfit)) if playtest.time() < misfit.time().min(playtest.speed * 3.0) => {
-            ("Started again from time zero.", misfit.to_string(), false)
-        }
-        _ => return,
-    };
+        notices.push(("Started again from time zero.", RichText::new(misfit.to_string())));
+    }
+    if notices.is_empty() {
+        return;
+    }
     let place = egui::Area::new("notice".into())
-        .pivot(egui::Align2::CENTER_BOTTOM)
-        .fixed_pos(area.center_bottom() - egui::vec2(0.0, 8.0));
-    place.interactable(false).fade_in(false).show(ui.ctx(), |ui| {
+        .pivot(egui::Align2::RIGHT_BOTTOM)
+        .fixed_pos(area.right_bottom() - egui::vec2(8.0, 8.0));
+    place.fade_in(false).show(ui.ctx(), |ui| {
         let card = egui::Frame::popup(ui.style())
             .fill(Color32::from_rgb(255, 244, 242))
             .stroke(Stroke::new(1.0, colors::FAIL))
-            .inner_margin(10.0);
+            .inner_margin(8.0);
         card.show(ui, |ui| {
-            ui.set_width((area.width() - 60.0).clamp(200.0, 820.0));
-            ui.label(RichText::new(title).color(colors::FAIL));
-            ui.label(if is_code { RichText::new(text).monospace().size(12.0) } else { RichText::new(text) });
+            ui.set_width((area.width() - 160.0).clamp(200.0, 760.0));
+            for (title, text) in notices {
+                // A new message unfolds again.
+                let header = egui::CollapsingHeader::new(RichText::new(title).color(colors::FAIL))
+                    .id_salt(text.text())
+                    .default_open(true);
+                header.show_unindented(ui, |ui| ui.label(text));
+            }
         });
     });
 }

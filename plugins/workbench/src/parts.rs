@@ -16,7 +16,8 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
             .on_hover_text("The ways that the joints leave the parts free to move")
     });
     ui.spacing_mut().item_spacing.y = 1.0;
-    for (index, body) in mechanism.bodies.iter().enumerate().skip(1) {
+    for (index, body) in mechanism.bodies.iter().enumerate().skip(1).filter(|(index, body)| body.part == *index) {
+        let flexure = mechanism.flexure_of(index);
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 19.0), egui::Sense::CLICK);
         let is_selected = desk.planes.selection.is(&body.name);
         if ui.is_rect_visible(rect) {
@@ -35,7 +36,21 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
             }
             let swatch = egui::Rect::from_center_size(rect.left_center() + vec2(9.0, 0.0), vec2(11.0, 11.0));
             painter.rect(swatch, 2.0, part_color(mechanism, index), Stroke::new(1.0, colors::INK), StrokeKind::Inside);
-            let note = format!("{}{}", if body.is_fixed { "fixed, " } else { "" }, body.plane.name);
+            let copies = Some(mechanism.members(index).len())
+                .filter(|count| *count > 1 && flexure.is_none())
+                .map(|count| format!("{count} copies, "))
+                .unwrap_or_default();
+            let note = format!(
+                "{copies}{}{}",
+                if flexure.is_some() {
+                    "flexure, "
+                } else if body.is_fixed {
+                    "fixed, "
+                } else {
+                    ""
+                },
+                body.plane.name
+            );
             let note = painter.text(
                 rect.right_center() - vec2(4.0, 0.0),
                 egui::Align2::RIGHT_CENTER,
@@ -55,7 +70,7 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
         if response.clicked() {
             desk.planes.selection.0 = (!is_selected).then(|| body.name.clone());
         }
-        if is_selected && !body.is_fixed {
+        if is_selected && !body.is_fixed && flexure.is_none() {
             ui.indent("figures", |ui| draw_figures(ui, frame, index));
         }
     }

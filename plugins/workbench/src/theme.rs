@@ -8,6 +8,8 @@ pub(crate) const RULE: Color32 = Color32::from_rgb(205, 209, 214);
 
 pub(crate) fn apply(context: &egui::Context) {
     context.set_theme(egui::Theme::Light);
+    // On a slow display an ordinary click can span most of a second.
+    context.options_mut(|options| options.input_options.max_click_duration = f64::INFINITY);
     context.all_styles_mut(|style| {
         for (kind, size) in
             [(TextStyle::Body, 13.5), (TextStyle::Button, 13.5), (TextStyle::Small, 11.5), (TextStyle::Heading, 16.0)]

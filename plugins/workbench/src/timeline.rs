@@ -67,8 +67,8 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
         name(time, &|| text.clone());
     }
     let x = x_of(playtest.time());
-    painter.line_segment([pos2(x, band.top() - 3.0), pos2(x, band.bottom() + 2.0)], Stroke::new(2.0, colors::ACCENT));
-    painter.circle_filled(pos2(x, band.top() - 3.0), 4.5, colors::ACCENT);
+    painter.line_segment([pos2(x, band.top()), pos2(x, band.bottom())], Stroke::new(2.0, colors::ACCENT));
+    painter.circle_filled(pos2(x, band.bottom() - 1.0), 4.5, colors::ACCENT);
     if !named.is_empty() && !response.dragged() {
         response.on_hover_text_at_pointer(named.join("\n"));
     }

@@ -47,9 +47,15 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
         if desk.button(ui, "Back", "Step back (Left)", Button::new("Back")) {
             step(&mut desk.playtest, -1.0);
         }
-        let play = Button::new(if desk.playtest.is_playing { "Pause" } else { "Play" })
-            .min_size(egui::vec2(62.0, 0.0))
-            .fill(ui.visuals().selection.bg_fill);
+        let play = Button::new(if desk.playtest.is_halted() {
+            "Jammed"
+        } else if desk.playtest.is_playing {
+            "Pause"
+        } else {
+            "Play"
+        })
+        .min_size(egui::vec2(62.0, 0.0))
+        .fill(ui.visuals().selection.bg_fill);
         if desk.button(ui, "Play", "Play or pause (Space)", play) {
             desk.playtest.is_playing ^= true;
         }

@@ -181,6 +181,7 @@ impl Builder {
             self.mechanism.stops.push(Stop {
                 joint: index,
                 excess,
+                limit,
                 stiffness: size * STOP_MODULUS / self.mechanism.units.in_si(Quantity::Stress),
             });
         }

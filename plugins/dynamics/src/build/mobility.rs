@@ -46,7 +46,11 @@ impl Builder {
                     .for_each(|(&other, _)| is_repeated[other] = true),
             }
         }
-        mechanism.mobility = 3 * mechanism.bodies.iter().filter(|body| !body.is_fixed).count() - pivots.len();
+        mechanism.mobility = 3
+            * (0..mechanism.bodies.len())
+                .filter(|&body| !mechanism.bodies[body].is_fixed && mechanism.flexure_of(body).is_none())
+                .count()
+            - pivots.len();
         for joint in &mut mechanism.joints {
             joint.is_redundant = is_repeated[joint.holds.clone()].contains(&true);
         }

@@ -1,5 +1,6 @@
 //! Compiles the model's evaluated entries into a [`Mechanism`].
 
+mod flexure;
 mod joint;
 mod load;
 mod mobility;
@@ -53,10 +54,10 @@ struct Builder {
     drawn: Vec<Pose>,
 }
 
-/// `items` gives the entries of a table, and `bodies` are the parts, in the order of theirs.
+/// `items` gives the entries of a table, and `parts` are the bodies of each part, in the order of theirs.
 pub(crate) fn compile<'a>(
     units: Units,
-    bodies: Vec<Body>,
+    parts: Vec<&[Body]>,
     items: impl Fn(Table) -> Vec<Item<'a>>,
 ) -> Result<Mechanism, Diagnostic> {
     let single = |table: Table| items(table).first().copied();
@@ -67,15 +68,21 @@ pub(crate) fn compile<'a>(
         duration: setting(Table::Run, "duration", 1.0),
         sample: setting(Table::Run, "sample", 1e-3),
         accuracy: setting(Table::Run, "accuracy", 1e-5),
+        is_rigid: single(Table::Run).is_some_and(|run| run.entry.fields.text("engine") == Some("rigid")),
         stiffness: setting(Table::Tuning, "stiffness", 1.0),
         friction: setting(Table::Tuning, "friction", 1.0),
         damping: setting(Table::Tuning, "damping", 1.0),
     };
     single(Table::Run).map_or(Ok(()), |run| check_run(run, &settings))?;
-    let named =
-        [Table::Parts, Table::Joints, Table::Drives].into_iter().flat_map(|table| items(table).into_iter().zip(0..));
-    let places: HashMap<Arc<str>, usize> =
+    let named = [Table::Joints, Table::Drives].into_iter().flat_map(|table| items(table).into_iter().zip(0..));
+    let mut places: HashMap<Arc<str>, usize> =
         named.map(|(item, place)| (item.entry.name.as_str().into(), place)).collect();
+    let mut bodies = Vec::new();
+    for copies in parts {
+        let part = bodies.len();
+        places.extend(copies.first().map(|body| (body.name.clone(), part)));
+        bodies.extend(copies.iter().map(|body| Body { part, ..body.clone() }));
+    }
     let mechanism = Mechanism {
         title: single(Table::Model).and_then(|model| model.entry.fields.text("name")).map(String::from),
         gravity: single(Table::Model).and_then(|model| model.record.space("gravity")).unwrap_or_default(),
@@ -86,6 +93,7 @@ pub(crate) fn compile<'a>(
         places,
         joints: Vec::new(),
         springs: Vec::new(),
+        flexures: Vec::new(),
         drives: Vec::new(),
         loads: Vec::new(),
         elements: Vec::new(),
@@ -99,13 +107,30 @@ pub(crate) fn compile<'a>(
     joints.iter().try_for_each(|item| builder.place_joint(*item))?;
     springs.iter().try_for_each(|item| builder.place_spring(*item))?;
     forces.iter().for_each(|item| builder.place_load(*item));
+    let (flexures, materials) = (items(Table::Flexures), items(Table::Materials));
+    let material_of = |item: &Item| {
+        let name = item.entry.fields.references("material").first().map_or("steel", |material| &material.name);
+        item.needs(
+            "a flexure",
+            "material",
+            materials.iter().find(|material| material.entry.name == name).map(|material| material.record),
+        )
+    };
+    flexures.iter().try_for_each(|item| builder.place_flexure(*item, material_of(item)?))?;
     builder.finish_bodies(&items(Table::Parts))?;
     builder.add_joints(&joints)?;
     builder.count_freedoms();
+    flexures.iter().zip(0..).try_for_each(|(item, index)| builder.add_flexure(*item, material_of(item)?, index))?;
     springs.iter().zip(0..).try_for_each(|(item, index)| builder.add_spring(*item, index))?;
     items(Table::Drives).into_iter().try_for_each(|item| builder.add_drive(item))?;
     forces.iter().zip(0..).try_for_each(|(item, index)| builder.add_load(*item, index))?;
-    builder.check_clearance(&items(Table::Parts))?;
+    let shaped = [items(Table::Parts), flexures].concat();
+    builder.check_clearance(&shaped)?;
+    if let Some((name, cause)) = settings.is_rigid.then(|| crate::rigid::beyond_reach(&builder.mechanism)).flatten() {
+        let culprit = shaped.iter().chain(&joints).chain(&springs).find(|item| item.entry.name == *name);
+        let fault = culprit.map_or(Diagnostic::new(Default::default(), &cause), |item| item.entry.fault("", &cause));
+        return Err(fault.help("run this model on the `spring` engine"));
+    }
     Ok(builder.mechanism)
 }
 
@@ -165,7 +190,14 @@ impl Builder {
 
     fn finish_bodies(&mut self, parts: &[Item]) -> Result<(), Diagnostic> {
         let mechanism = &mut self.mechanism;
-        mechanism.bodies.iter_mut().zip(parts).try_for_each(|(body, item)| part::finish(body, *item))?;
+        for (copies, item) in mechanism.bodies.chunk_by_mut(|a, b| a.part == b.part).zip(parts) {
+            if copies.len() > 1 && !copies[0].attachments.is_empty() {
+                return Err(item
+                    .entry
+                    .fault("copies", "copies are loose, but a joint, spring or force holds this part"));
+            }
+            part::finish(&mut copies[0], *item)?;
+        }
         let largest = mechanism.bodies.iter().skip(1).map(|body| body.size).fold(0.0, f64::max);
         let fallback = if largest > 0.0 { largest } else { 0.01 / mechanism.units.in_si(Quantity::Length) };
         for body in &mut mechanism.bodies {
@@ -191,13 +223,14 @@ impl Builder {
                 let [first, second] = pieces.map(|(body, _)| &mechanism.bodies[body]);
                 let (point, unit) = (second.plane.from_world(point), mechanism.units.symbol(Quantity::Length));
                 let [x, y] = [point.x, point.y].map(|coordinate| figure((coordinate / most).round() * most, 3));
+                let other = if first.part == second.part { "its own copy".into() } else { format!("`{}`", first.name) };
                 let message = format!(
-                    "it overlaps `{}` at the start, by about {} {unit} near [{x}, {y}]",
-                    first.name,
+                    "it overlaps {other} at the start, by about {} {unit} near [{x}, {y}]",
                     figure(thickness, 2)
                 );
                 let help = "move or reshape one of them, give them different `z`, or set `collide = false`";
-                return Err(parts[pieces[1].0].entry.fault("shape", message).help(help));
+                let item = parts.iter().find(|item| item.entry.name == *second.name).unwrap_or(&parts[0]);
+                return Err(item.entry.fault("shape", message).help(help));
             }
         }
         Ok(())

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use clickwork_document::{Diagnostic, Quantity, Units};
-use clickwork_geometry::{Boolean, Circle, Region, ShapeError, Vec2};
+use clickwork_geometry::{Boolean, Circle, Motion, Region, ShapeError, Vec2};
 use clickwork_sketch::Record;
 
 use super::Item;
@@ -11,7 +11,7 @@ use crate::model::Material;
 use crate::{Body, Piece, Plane};
 
 /// A part's thickness if it gives none, in metres.
-const THICKNESS: f64 = 0.003;
+pub(super) const THICKNESS: f64 = 0.003;
 
 /// An outline and the two heights that it spans.
 type Slab = (Arc<Region>, [f64; 2]);
@@ -21,14 +21,46 @@ pub(crate) fn build_plane(item: Item) -> Plane {
     Plane::turned(&item.entry.name, origin, turns)
 }
 
+/// The part's body, and then any copies of it.
+pub(crate) fn build_part(
+    item: Item,
+    material: &Record,
+    plane: Arc<Plane>,
+    units: Units,
+) -> Result<Vec<Body>, Diagnostic> {
+    const MOST_COPIES: f64 = 5000.0;
+    let body = build_body(item, material, plane, units)?;
+    let Some(counts) = item.record.point("copies") else { return Ok(vec![body]) };
+    if counts.iter().any(|count| count.fract() != 0.0 || *count < 1.0)
+        || counts.product() > MOST_COPIES
+        || body.pieces.is_empty()
+    {
+        return Err(item.entry.fault(
+            "copies",
+            format!("`copies` must be two whole numbers that make at most {MOST_COPIES} of a part with a shape"),
+        ));
+    }
+    let spacing = item.needs("a part with `copies`", "spacing", item.record.point("spacing"))?;
+    let copy = |number: usize| {
+        let shift =
+            Vec2::new((number % counts.x as usize) as f64, (number / counts.x as usize) as f64).component_mul(&spacing);
+        let pieces = body.pieces.iter().map(|piece| {
+            Piece::new(Arc::new(piece.region.moved(&Motion::shifting(shift))), piece.z, body.center + shift)
+        });
+        Body { center: body.center + shift, pieces: pieces.collect(), ..body.clone() }
+    };
+    Ok((0..counts.product() as usize).map(copy).collect())
+}
+
 /// The body, as far as the part's own entry decides it. [`finish`] adds what its joints decide.
-pub(crate) fn build_part(item: Item, material: &Record, plane: Arc<Plane>, units: Units) -> Result<Body, Diagnostic> {
+fn build_body(item: Item, material: &Record, plane: Arc<Plane>, units: Units) -> Result<Body, Diagnostic> {
     let Item { entry, record } = item;
     let slabs = slabs(item, units)?;
     let (volume, centroid, second_moment) =
         solid_moments(&slabs).map_err(|error| entry.fault("layers", error.to_string()))?;
-    let property = |key: &str| material.number(key).unwrap_or_default();
-    let mass = record.number("mass").unwrap_or(property("density") * units.density_factor() * volume);
+    let mass = record
+        .number("mass")
+        .unwrap_or(material.number("density").unwrap_or_default() * units.density_factor() * volume);
     let center = record.point("center").unwrap_or(centroid);
     let inertia = record.number("inertia").unwrap_or(if volume > 0.0 { second_moment * mass / volume } else { 0.0 });
     let is_fixed = entry.fields.flag("fixed").unwrap_or(false);
@@ -46,6 +78,7 @@ pub(crate) fn build_part(item: Item, material: &Record, plane: Arc<Plane>, units
     let velocity = record.point("velocity");
     Ok(Body {
         name: entry.name.as_str().into(),
+        part: 0,
         plane,
         is_fixed,
         center,
@@ -53,15 +86,20 @@ pub(crate) fn build_part(item: Item, material: &Record, plane: Arc<Plane>, units
         size: pieces.iter().map(|piece| piece.outline.ball.0.norm() + piece.outline.ball.1).fold(0.0, f64::max),
         mass: mass * units.mass_factor(),
         inertia: inertia * units.mass_factor(),
-        material: Material {
-            stiffness: material.number("stiffness").unwrap_or(property("youngs")),
-            friction: property("friction"),
-            restitution: property("restitution"),
-        },
+        material: surface(material),
         collides: entry.fields.flag("collide").unwrap_or(true) && !pieces.is_empty(),
         start: [velocity.map(|v| v.x), velocity.map(|v| v.y), record.number("spin").map(f64::to_radians)],
         pieces,
     })
+}
+
+pub(super) fn surface(material: &Record) -> Material {
+    let property = |key: &str| material.number(key).unwrap_or_default();
+    Material {
+        stiffness: material.number("stiffness").unwrap_or(property("youngs")),
+        friction: property("friction"),
+        restitution: property("restitution"),
+    }
 }
 
 fn slabs(Item { entry, record }: Item, units: Units) -> Result<Vec<Slab>, Diagnostic> {

@@ -22,9 +22,10 @@ pub(crate) fn gap(mechanism: &Mechanism, pieces: [PieceId; 2], poses: &[Pose]) -
     }
 }
 
-/// Roughly how thick the thickest overlap of two pieces is, and a world point in it; nothing if they are apart.
+/// About how deep the overlap of two pieces is, and a world point in it; nothing if they are apart.
 pub(crate) fn overlap(mechanism: &Mechanism, pieces: [PieceId; 2], poses: &[Pose]) -> Option<(f64, Vec3)> {
-    let (thickness, point) = match &Pair::Pieces(pieces).placed(mechanism, poses).layout {
+    let placed = Pair::Pieces(pieces).placed(mechanism, poses);
+    let (mut thickness, point) = match &placed.layout {
         Layout::Flat { outlines, into_other, frames, z } => {
             let common =
                 outlines[0].region.moved(&into_other[0]).combine(Boolean::Intersection, &outlines[1].region).ok()?;
@@ -38,6 +39,15 @@ pub(crate) fn overlap(mechanism: &Mechanism, pieces: [PieceId; 2], poses: &[Pose
         }
         Layout::Stop(_) => return None,
     };
+    if thickness > 0.0 {
+        // That understates a lens or a deep overlap, whose sites know better.
+        let (least, scale) = (thickness, Pair::Pieces(pieces).widths(mechanism)[0]);
+        placed.sites(0.0, None, |site| {
+            if site.depth < 4.0 * least && placed.is_solid(&site, 10.0 * scale) {
+                thickness = thickness.max(site.depth);
+            }
+        });
+    }
     (thickness > 0.0).then(|| (thickness, mechanism.bodies[pieces[0].0].plane.to_world(point.xy(), point.z)))
 }
 

@@ -1,6 +1,6 @@
 //! Sites between two outlines in one plane: a knob of one against any feature of the other.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_6, TAU};
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use clickwork_geometry::{Motion, Vec2, cross, direction, left};
 
@@ -8,12 +8,9 @@ use super::SHOULDER;
 use super::outline::{Feature, Form, Outline, SMOOTH};
 use super::strips::{Cursor, Profile};
 
-/// A knob and a hollow whose radii agree to this share fit exactly. Their nearest point is then anywhere, so the
-/// hollow is cut into cells of at most [`CELL`] radians, each a site.
-const EXACT_FIT: f64 = 1e-5;
-const CELL: f64 = FRAC_PI_6;
-/// Cells are watched while the two centres are within this share of the radius.
-const SEATING: f64 = 0.05;
+/// A pin in a hole of its own size would be nearest the wall everywhere at once. So where their radii agree to this
+/// share, the hole is taken to be that much larger.
+const PLAY: f64 = 5e-5;
 
 /// A site, in the coordinates of the outline that does not own the knob.
 pub(super) struct Meeting {
@@ -48,15 +45,11 @@ pub(super) fn knob_of(a: &Feature, b: &Feature) -> Option<usize> {
     }
 }
 
-/// How many sites a knob can have on a feature.
+/// How much room must be made for an arc of this curvature to lie in or round `other` with the least play.
 #[inline]
-pub(super) fn branches(knob: &Feature, other: &Feature) -> u8 {
-    if fits_exactly(knob.radius, other) { (other.sweep / CELL - 1e-6).ceil().max(1.0) as u8 } else { 1 }
-}
-
-#[inline]
-fn fits_exactly(radius: f64, other: &Feature) -> bool {
-    other.form == Form::Hollow && (other.radius - radius).abs() <= EXACT_FIT * other.radius
+fn room_for_play(curvature: f64, other: &Feature) -> f64 {
+    let clearance = other.radius * other.radius * (curvature + other.curvature());
+    if clearance.abs() < PLAY * other.radius { PLAY * other.radius - clearance } else { 0.0 }
 }
 
 /// Depth, normal and swing for a circle against the endless line or whole circle of a feature.
@@ -90,13 +83,22 @@ impl Candidate<'_> {
 
     /// The site, if these features have one at least as deep as `shallowest`.
     #[inline]
-    pub fn meet(&self, branch: u8, shallowest: f64) -> Option<Meeting> {
+    pub fn meet(&self, shallowest: f64) -> Option<Meeting> {
         let (knob, other) = (self.knob(), self.other());
-        let (mut hub, mut radius) = (self.motion.point(knob.center), knob.radius);
-        if fits_exactly(radius, other) {
-            return self.cell(hub, branch).filter(|meeting| meeting.depth >= shallowest);
-        }
-        let (mut depth, mut normal, mut swing) = approach(hub, radius, other)?;
+        let mut hub = self.motion.point(knob.center);
+        // A corner at the end of such an arc makes the same room, or it alone would bear.
+        let arcs = if knob.radius > 0.0 {
+            [Some(knob), None]
+        } else {
+            knob.beyond.map(|next| Some(self.outlines[0].feature(next?)))
+        };
+        let play = if other.radius > 0.0 {
+            arcs.iter().flatten().map(|arc| room_for_play(arc.curvature(), other)).fold(0.0, f64::max)
+        } else {
+            0.0
+        };
+        let mut radius = knob.radius;
+        let (mut depth, mut normal, mut swing) = approach(hub, radius - play, other)?;
         if depth < shallowest {
             return None;
         }
@@ -105,7 +107,7 @@ impl Candidate<'_> {
             let end;
             (end, is_loose) = self.shoulder(self.own(normal))?;
             (hub, radius, shoulder) = (self.motion.point(knob.ends[end]), 0.0, Some(end));
-            (depth, normal, swing) = approach(hub, radius, other)?;
+            (depth, normal, swing) = approach(hub, -play, other)?;
         }
         let mut room = self.room_on_other(hub, normal);
         let (mut lean, mut lift) = ([Vec2::x(); 2], 1.0);
@@ -162,15 +164,13 @@ impl Candidate<'_> {
     }
 
     /// The end of the knob that is within a shoulder of being nearest, and whether its site is loose. It is not if the
-    /// knob runs there into an edge that conforms to the other feature. Where an arc runs into another, that one has the site.
+    /// knob runs there into a straight edge that lies on a straight one. Where an arc runs into another, that one has the site.
     fn shoulder(&self, own_normal: Vec2) -> Option<(usize, bool)> {
-        let (knob, curvature) = (self.knob(), self.other().curvature());
+        let knob = self.knob();
         let turns = knob.turns_left(own_normal);
         let end = (0..2).find(|&end| turns[end].x > 0.0 && (-SHOULDER..0.0).contains(&turns[end].y))?;
         let next = knob.beyond[end].map(|next| self.outlines[0].feature(next));
-        let conforms = next.is_some_and(|next| {
-            !next.is_corner() && (next.curvature() + curvature).abs() <= EXACT_FIT * curvature.abs()
-        });
+        let conforms = self.other().form == Form::Line && next.is_some_and(|next| next.form == Form::Line);
         let is_sharp_or_flat = knob.radius == 0.0 || next.is_some_and(|next| next.form != Form::Knob);
         (conforms || is_sharp_or_flat).then_some((end, !conforms))
     }
@@ -207,23 +207,6 @@ impl Candidate<'_> {
             middle,
             aside: left(middle) * -way,
             half: direction(half),
-        })
-    }
-
-    fn cell(&self, hub: Vec2, branch: u8) -> Option<Meeting> {
-        let (knob, hollow) = (self.knob(), self.other());
-        let angle = hollow.sweep / f64::from(branches(knob, hollow));
-        let normal = -Motion::carrying(Vec2::zeros(), Vec2::zeros(), -angle * (f64::from(branch) + 0.5))
-            .vector(hollow.normals[0]);
-        let offset = hub - hollow.center;
-        (offset.norm() <= SEATING * hollow.radius && knob.faces(self.own(normal))).then(|| Meeting {
-            depth: offset.dot(&normal) + knob.radius - hollow.radius,
-            normal,
-            hub,
-            radius: knob.radius,
-            swing: 0.0,
-            profile: Profile::Strip(angle * hollow.radius),
-            is_loose: false,
         })
     }
 }

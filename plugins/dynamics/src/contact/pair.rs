@@ -3,7 +3,7 @@
 use clickwork_geometry::{Motion, Vec2, left};
 use nalgebra::Matrix3;
 
-use super::in_plane::{Candidate, branches, knob_of};
+use super::in_plane::{Candidate, knob_of};
 use super::prism::{Facet, NearFacet, Prism, Solid};
 use super::site::Hub;
 use super::strips::Profile;
@@ -180,13 +180,11 @@ impl Placed<'_> {
                 outlines[0].near_pairs(outlines[1], &into_other[0], margin, focus, |a, b| {
                     let features = [outlines[0].feature(a), outlines[1].feature(b)];
                     let Some(owner) = knob_of(features[0], features[1]) else { return };
-                    for branch in 0..branches(features[owner], features[1 - owner]) {
-                        let key = SiteKey { features: [a, b], branch, ..SiteKey::default() };
-                        self.flat_site(key, owner, -margin)
-                            .filter(|site| !site.is_loose || site.depth < 0.0)
-                            .into_iter()
-                            .for_each(&mut visit);
-                    }
+                    let key = SiteKey { features: [a, b], ..SiteKey::default() };
+                    self.flat_site(key, owner, -margin)
+                        .filter(|site| !site.is_loose || site.depth < 0.0)
+                        .into_iter()
+                        .for_each(&mut visit);
                 });
             }
             Layout::Across([a, b]) => {
@@ -286,7 +284,7 @@ impl Placed<'_> {
         let other = 1 - owner;
         let features = [key.features[owner], key.features[other]];
         let meeting = Candidate { outlines: [outlines[owner], outlines[other]], features, motion: &into_other[owner] }
-            .meet(key.branch, shallowest)?;
+            .meet(shallowest)?;
         let (center, outwards) = (frames[other].point(meeting.hub), frames[other].vector(meeting.normal));
         let point = (center + outwards * (meeting.radius - meeting.depth / 2.0)).push(*z);
         let normal = if owner == 0 { outwards } else { -outwards };

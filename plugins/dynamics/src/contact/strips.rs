@@ -135,10 +135,8 @@ fn flank(outlines: [&Outline; 2], mut cursors: [Cursor; 2], end: usize, depth: f
         if slope <= 0.0 && is_straight {
             // The far end is as deep, and has a site of its own.
             (slope, room, is_last) = (0.0, room / 2.0, true);
-        } else if room > 0.0
-            && (slope < -1e-6 || (!is_straight && curvature.abs() <= 2e-5 * features[0].curvature().abs()))
-        {
-            // Deeper ground, or an exact fit, belongs to other sites.
+        } else if room > 0.0 && slope < -1e-6 {
+            // Deeper ground belongs to another site.
             break;
         }
         if curvature < 0.0 && slope + curvature * room < 0.0 {

@@ -48,8 +48,10 @@ impl Piece {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Body {
-    /// The name of its part.
+    /// The name of its part or flexure.
     pub name: Arc<str>,
+    /// The first body of its part or flexure: itself, unless it is a later copy or segment.
+    pub part: usize,
     /// The plane that it moves in.
     pub plane: Arc<Plane>,
     /// Whether it is fastened to the ground.

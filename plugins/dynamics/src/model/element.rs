@@ -61,6 +61,8 @@ pub(crate) struct Stop {
     pub joint: usize,
     /// Positive by as much as the joint has passed the stop, as a length at the rim of the moving part.
     pub excess: Coordinate,
+    /// The travel at which it stands.
+    pub limit: f64,
     /// Force per unit of excess.
     pub stiffness: f64,
 }

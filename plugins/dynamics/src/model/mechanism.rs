@@ -23,6 +23,8 @@ pub struct Settings {
     pub sample: f64,
     /// The error allowed in a step, as a share of each part's size.
     pub accuracy: f64,
+    /// Whether it runs on the rigid engine, and not on spring contact.
+    pub is_rigid: bool,
     /// The factor on the stiffness of contacts.
     pub stiffness: f64,
     /// The factor on friction.
@@ -105,6 +107,18 @@ pub struct Spring {
     pub points: [Vec2; 2],
 }
 
+/// A bending strip, as a chain of bodies.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Flexure {
+    /// Its name.
+    pub name: Arc<str>,
+    /// Its bodies, from `from` to `to`.
+    pub segments: Range<usize>,
+    /// The bending stress for each radian between two segments.
+    pub(crate) stress_per_turn: f64,
+}
+
 /// A drive on a joint.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -147,6 +161,8 @@ pub struct Mechanism {
     pub joints: Vec<Joint>,
     /// The springs.
     pub springs: Vec<Spring>,
+    /// The flexures. Their segments come after the parts among the bodies.
+    pub flexures: Vec<Flexure>,
     /// The drives.
     pub drives: Vec<Drive>,
     /// The forces and torques.
@@ -165,9 +181,27 @@ pub struct Mechanism {
 }
 
 impl Mechanism {
-    /// The place of the part, joint or drive called `name` in its own list.
+    /// The place of the part, joint or drive called `name` in its own list; for a flexure, its first body.
     pub fn find(&self, name: &str) -> Option<usize> {
         self.places.get(name).copied()
+    }
+
+    /// The flexure that a body is a segment of.
+    pub fn flexure_of(&self, body: usize) -> Option<&Flexure> {
+        self.flexures.iter().find(|flexure| flexure.segments.contains(&body))
+    }
+
+    /// Every body of the part or flexure that `body` belongs to.
+    pub fn members(&self, body: usize) -> Range<usize> {
+        let part = self.bodies[body].part;
+        part..self.bodies.partition_point(|other| other.part <= part)
+    }
+
+    /// The body of the part or flexure called `name` that holds the point drawn at `point`.
+    pub fn body_at(&self, name: &str, point: Vec2) -> Option<usize> {
+        let first = self.find(name).filter(|&first| self.bodies.get(first).is_some_and(|body| *body.name == *name))?;
+        let distance = |body: &usize| (self.bodies[*body].center - point).norm_squared();
+        self.members(first).min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
     /// A force that is enough to work it by hand, judged from its weights and springs.
@@ -191,7 +225,15 @@ impl Mechanism {
                 let lever = if matches!(element.coordinate.terms[0].1, Measure::Turn(_)) { size } else { 1.0 };
                 Some(stiffness * ((element.coordinate.value(&drawn) - rest).abs() + 0.3 * size / lever) / lever)
             });
-        weights.chain(springs).reduce(f64::max).unwrap_or(1.0)
+        let flexures = self.flexures.iter().filter_map(|flexure| {
+            // What bends it by a tenth of a radian as a cantilever.
+            let Law::Spring { stiffness, .. } = self.elements.iter().find(|element| element.owner == flexure.name)?.law
+            else {
+                return None;
+            };
+            Some(0.05 * stiffness / (flexure.segments.len() as f64 * self.bodies[flexure.segments.start].size))
+        });
+        weights.chain(springs).chain(flexures).reduce(f64::max).unwrap_or(1.0)
     }
 
     /// About how many bytes it takes, with its outlines.
@@ -222,7 +264,7 @@ impl Mechanism {
     /// Whether two bodies push each other where they overlap.
     pub(crate) fn may_touch(&self, a: usize, b: usize) -> bool {
         let (first, second) = (&self.bodies[a], &self.bodies[b]);
-        a != b
+        (first.part != second.part || (a != b && self.flexure_of(a).is_none()))
             && first.collides
             && second.collides
             && !(first.is_fixed && second.is_fixed)

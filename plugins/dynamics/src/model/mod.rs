@@ -15,7 +15,7 @@ pub(crate) use body::{Material, Pose, Twist};
 pub(crate) use element::{Element, Law, Stop};
 pub(crate) use measure::{Anchor, Coordinate, Gradient, Measure};
 pub(crate) use mechanism::PieceId;
-pub use mechanism::{Drive, Joint, JointKind, Load, Mechanism, Settings, Spring};
+pub use mechanism::{Drive, Flexure, Joint, JointKind, Load, Mechanism, Settings, Spring};
 pub use plane::Plane;
 pub(crate) use plane::Relation;
 pub(crate) use signal::Signal;

@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::Simulation;
-use super::stride::Trace;
+
 use crate::contact::Pair;
 use crate::solve::radau::NODES;
 
@@ -34,23 +36,20 @@ impl Simulation {
     pub(super) fn log_events(&mut self) {
         let (stride, state) = (&mut self.stride, &mut self.state);
         let mechanism = &*state.mechanism;
-        let parts_of = |trace: &Trace| matches!(trace.pair, Pair::Pieces(_)).then(|| trace.pair.bodies(mechanism));
-        let mut pairs: smallvec::SmallVec<[[usize; 2]; 8]> =
-            stride.traces.iter().filter_map(parts_of).chain(state.touching.iter().copied()).collect();
-        pairs.sort_unstable();
-        pairs.dedup();
+        // The greatest depth of each pair of parts at each node.
+        let touches = stride.traces.iter().filter(|trace| matches!(trace.pair, Pair::Pieces(_)));
+        let touches = touches.map(|trace| {
+            (trace.pair.bodies(mechanism).map(|body| mechanism.bodies[body].part), trace.nodes.map(|node| node.depth))
+        });
+        let mut pairs: SmallVec<[_; 8]> =
+            touches.chain(state.touching.iter().map(|&pair| (pair, [f64::NEG_INFINITY; 4]))).collect();
+        pairs.sort_by_key(|(pair, _)| *pair);
         stride.events.clear();
-        for pair in pairs {
-            // The traces are in order of their pieces, so those of one first body stand together.
-            let first = stride.traces.partition_point(|trace| parts_of(trace).is_some_and(|parts| parts[0] < pair[0]));
-            let traces = || {
-                stride.traces[first..]
-                    .iter()
-                    .take_while(|t| parts_of(t).is_some_and(|p| p[0] == pair[0]))
-                    .filter(|t| parts_of(t) == Some(pair))
-            };
-            let depths = [0, 1, 2, 3]
-                .map(|node| traces().map(|trace| trace.nodes[node].depth).fold(f64::NEG_INFINITY, f64::max));
+        for group in pairs.chunk_by(|a, b| a.0 == b.0) {
+            let (pair, depths) = (
+                group[0].0,
+                [0, 1, 2, 3].map(|node| group.iter().map(|(_, depths)| depths[node]).fold(f64::NEG_INFINITY, f64::max)),
+            );
             // Parts that merely stand flush must not chatter on rounding, so each event takes a margin to happen.
             let clear = -1e-3 * pair.map(|body| mechanism.tolerance(body)).into_iter().fold(f64::INFINITY, f64::min);
             let place = state.touching.binary_search(&pair);

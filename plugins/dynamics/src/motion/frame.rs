@@ -6,7 +6,7 @@ use clickwork_geometry::{Motion, Vec2};
 
 use super::push::Pushes;
 use crate::model::{Gradient, Law, Pose, Twist};
-use crate::{Mechanism, Vec3};
+use crate::{Flexure, Mechanism, Vec3};
 
 /// A place where two bodies press on each other.
 #[derive(Clone, Debug, PartialEq)]
@@ -137,13 +137,14 @@ impl Frame {
         &self.touches
     }
 
-    /// The touches between two bodies, each with the sign that makes its force the one on `b`.
+    /// The touches between two parts or flexures, each with the sign that makes its force the one on `b`.
     fn touches_between(&self, a: usize, b: usize) -> impl Iterator<Item = (&Touch, f64)> {
-        let between = self
-            .touches
-            .iter()
-            .filter(move |touch| touch.stop.is_none() && (touch.bodies == [a, b] || touch.bodies == [b, a]));
-        between.map(move |touch| (touch, if touch.bodies[1] == b { 1.0 } else { -1.0 }))
+        let parts = |touch: &Touch| touch.bodies.map(|body| self.mechanism.bodies[body].part);
+        let between =
+            self.touches.iter().filter(move |touch| touch.stop.is_none() && [[a, b], [b, a]].contains(&parts(touch)));
+        between.map(move |touch| {
+            (touch, f64::from(u8::from(parts(touch)[1] == b)) - f64::from(u8::from(parts(touch)[0] == b)))
+        })
     }
 
     /// The force that body `a` puts on body `b` by contact.
@@ -162,9 +163,31 @@ impl Frame {
         if self.touches_between(a, b).next().is_some() {
             return Some(0.0);
         }
-        let pieces = |body: usize| (0..self.mechanism.bodies[body].pieces.len()).map(move |piece| (body, piece));
+        let pieces = |part: usize| {
+            self.mechanism
+                .members(part)
+                .flat_map(|body| (0..self.mechanism.bodies[body].pieces.len()).map(move |piece| (body, piece)))
+        };
         let pairs = pieces(a).flat_map(|first| pieces(b).map(move |second| [first, second]));
         pairs.map(|pair| crate::contact::gap(&self.mechanism, pair, &self.poses)).reduce(f64::min)
+    }
+
+    /// The bending stress along a flexure: at its start, at each hinge, and at its end. The sign says which way it bends.
+    pub fn stresses(&self, flexure: &Flexure) -> Vec<f64> {
+        let hinges = self.poses[flexure.segments.clone()]
+            .windows(2)
+            .map(|pair| (pair[1].angle - pair[0].angle) * flexure.stress_per_turn);
+        let mut stresses: Vec<f64> = [0.0].into_iter().chain(hinges).chain([0.0]).collect();
+        // The ends lie half a pitch beyond the outer hinges.
+        let last = stresses.len() - 1;
+        (stresses[0], stresses[last]) =
+            (1.5 * stresses[1] - 0.5 * stresses[2], 1.5 * stresses[last - 1] - 0.5 * stresses[last - 2]);
+        stresses
+    }
+
+    /// The greatest bending stress in a flexure.
+    pub fn stress(&self, flexure: &Flexure) -> f64 {
+        self.stresses(flexure).into_iter().map(f64::abs).fold(0.0, f64::max)
     }
 
     /// The kinetic, gravitational and elastic energy. Height is counted from the world's origin.

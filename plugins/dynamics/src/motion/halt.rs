@@ -102,6 +102,9 @@ impl fmt::Display for Halt {
             Self::Jam { drive, parts: [a, b], .. } => {
                 write!(out, "jam at {time:.6} s: drive `{drive}` forces `{a}` and `{b}` into each other. {MEND}")
             }
+            Self::Locked { parts, .. } if parts.is_empty() => {
+                write!(out, "at {time:.6} s the motion has become too violent to follow")
+            }
             Self::Locked { drives, parts, .. } if drives.is_empty() => {
                 write!(out, "jam at {time:.6} s: no motion of {} agrees with their joints and contacts", listed(parts))
             }

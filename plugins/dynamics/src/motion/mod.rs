@@ -7,6 +7,7 @@ mod frame;
 mod halt;
 mod push;
 mod reconcile;
+mod rigid;
 mod signals;
 mod simulation;
 mod state;

@@ -48,7 +48,9 @@ impl Pushes {
     pub fn new(mechanism: &Mechanism, list: Vec<Push>) -> Self {
         let mut pushes = Self::default();
         for push in list {
-            let Some(index) = mechanism.bodies.iter().position(|body| body.name == push.part && !body.is_fixed) else {
+            let Some(index) =
+                mechanism.body_at(&push.part, push.point).filter(|&body| !mechanism.bodies[body].is_fixed)
+            else {
                 continue;
             };
             let body = &mechanism.bodies[index];

@@ -144,6 +144,9 @@ impl Simulation {
 
     fn survey_here(&mut self) {
         let state = &mut self.state;
+        if state.mechanism.settings.is_rigid {
+            return;
+        }
         let engaged = std::mem::take(&mut state.contacts).into_iter().filter(|contact| contact.is_engaged).collect();
         let none = vec![Twist::zeros(); self.poses.len()];
         let scene = Scene {
@@ -165,11 +168,11 @@ impl Simulation {
         let old = &self.state;
         let mut state = State::drawn(mechanism.clone(), old.time);
         let successor = |body: usize| {
-            mechanism.find(&old.mechanism.bodies[body].name).filter(|&new| {
-                mechanism.bodies.get(new).is_some_and(|new| {
-                    new.name == old.mechanism.bodies[body].name && new.plane == old.mechanism.bodies[body].plane
-                })
-            })
+            let was = &old.mechanism.bodies[body];
+            let members = mechanism.members(mechanism.body_at(&was.name, was.center)?);
+            let is_alike = members.len() == old.mechanism.members(body).len()
+                && mechanism.bodies[members.start].plane == was.plane;
+            is_alike.then_some(members.start + body - was.part)
         };
         for (was, is) in (0..self.poses.len())
             .filter_map(|was| Some((was, successor(was).filter(|&is| !mechanism.bodies[is].is_fixed)?)))
@@ -257,6 +260,7 @@ impl Simulation {
             let most = 2.0 * allowance(pieces.map(|piece| piece.0)) + 1e-3 * Pair::Pieces(pieces).widths(&mechanism)[0];
             overlap(&mechanism, pieces, &self.poses).is_none_or(|(thickness, _)| thickness <= most)
         });
-        is_still && is_whole && is_clear
+        // The rigid engine eases parts out of each other by itself.
+        is_still && is_whole && (mechanism.settings.is_rigid || is_clear)
     }
 }

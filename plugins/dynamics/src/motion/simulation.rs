@@ -9,14 +9,16 @@ use super::{Contact, Halt, Push, State, Stride};
 use crate::Mechanism;
 use crate::model::{Pose, Twist};
 use crate::solve::radau::Cubic;
-use crate::solve::{Attempt, Islands, Workspace};
+use crate::solve::{Attempt, Island, Islands, Workspace, share_out};
 
 /// The longest step, in recorded rows.
 const LONGEST_STEP: f64 = 100.0;
 /// The most that one step may be longer than the last.
 const MOST_GROWTH: f64 = 6.0;
 /// A run that takes this many steps within a thousandth of a row has stopped getting anywhere.
-const MOST_IDLE_STEPS: u32 = 100_000;
+const MOST_IDLE_STEPS: u32 = 20_000;
+/// A driven linkage that needs this many minute steps in a row, with no blow to account for them, is at a dead point.
+const MOST_CRAMPED_STEPS: u32 = 25;
 
 /// A running mechanism.
 #[derive(Debug)]
@@ -33,7 +35,10 @@ pub struct Simulation {
     pub(super) smooth_until: f64,
     /// The time when the count of steps beside it was last reset.
     idle: (f64, u32),
-    halt: Option<Halt>,
+    cramped_steps: u32,
+    pub(super) halt: Option<Halt>,
+    /// The rigid engine's world, once it has taken a step.
+    pub(super) rigid: Option<Box<crate::rigid::World>>,
 }
 
 /// Why a step was taken back, and the share of it to try next.
@@ -69,7 +74,9 @@ impl Simulation {
             has_signals: signals.any(|signal| !signal.is_constant()),
             smooth_until: state.time,
             idle: (state.time, 0),
+            cramped_steps: 0,
             halt: None,
+            rigid: None,
             poses,
             state,
         }
@@ -101,17 +108,14 @@ impl Simulation {
 
     /// Takes one step, as long as its error allows, but not past `until`.
     pub fn step(&mut self, until: f64) -> Result<&Stride, Halt> {
-        if self.halt.is_none() {
-            self.halt = self.advance(until).err();
+        if let Some(halt) = &self.halt {
+            return Err(halt.clone());
         }
-        match &self.halt {
-            Some(halt) => Err(halt.clone()),
-            None => {
-                // The step that ends in a jam is still good, so the jam is told at the next call.
-                self.halt = self.find_jam();
-                Ok(&self.stride)
-            }
-        }
+        let advanced =
+            if self.state.mechanism.settings.is_rigid { self.advance_rigidly(until) } else { self.advance(until) };
+        // The step that ends in a jam is still good, so the jam is told at the next call.
+        self.halt = advanced.clone().err().or(self.halt.take()).or_else(|| self.find_jam());
+        advanced.map(|()| &self.stride)
     }
 
     fn advance(&mut self, until: f64) -> Result<(), Halt> {
@@ -150,10 +154,21 @@ impl Simulation {
         }
     }
 
+    /// Near a dead point a driven linkage needs ever shorter steps, and would never get there.
     fn check_progress(&mut self) -> Result<(), Halt> {
-        let is_idle = self.state.time - self.idle.0 < 1e-3 * self.state.mechanism.settings.sample;
-        self.idle = if is_idle { (self.idle.0, self.idle.1 + 1) } else { (self.state.time, 0) };
-        if self.idle.1 > MOST_IDLE_STEPS { Err(self.locked()) } else { Ok(()) }
+        let (state, settings) = (&self.state, &self.state.mechanism.settings);
+        let is_idle = state.time - self.idle.0 < 1e-3 * settings.sample;
+        self.idle = if is_idle { (self.idle.0, self.idle.1 + 1) } else { (state.time, 0) };
+        let is_cramped = state.fitting_step < 0.03 * settings.sample * settings.accuracy.sqrt()
+            && state.blows.iter().all(|blow| blow.until < state.time);
+        self.cramped_steps = if is_cramped { self.cramped_steps + 1 } else { 0 };
+        if self.idle.1 <= MOST_IDLE_STEPS && self.cramped_steps < MOST_CRAMPED_STEPS {
+            return Ok(());
+        }
+        match self.locked() {
+            Halt::Locked { drives, .. } if drives.is_empty() && self.idle.1 <= MOST_IDLE_STEPS => Ok(()),
+            halt => Err(halt),
+        }
     }
 
     /// Tries the step that ends at `end`, and keeps it if nothing is wrong with it.
@@ -199,20 +214,32 @@ impl Simulation {
         if let Some(share) = survey.take_back {
             return Err(Refusal::Touched(share));
         }
-        self.keep(end, next_step, survey);
         self.state.fitting_step = fitting_step;
+        self.keep(end, next_step, survey);
         Ok(())
     }
 
     /// The worst error of any island, unless one could not be solved.
     fn solve_islands(&mut self, end: f64) -> Option<f64> {
         let attempt = Attempt { state: &self.state, poses: &self.poses, places: &self.islands.places, end };
-        let mut worst = 0.0_f64;
-        for island in &mut self.islands.list {
-            island.attempt(attempt, &mut self.workspaces[0]);
-            worst = worst.max(island.error?);
+        let solve = |islands: &mut [Island], workspace: &mut Workspace| {
+            islands.iter_mut().try_fold(0.0_f64, |worst, island| {
+                island.attempt(attempt, workspace);
+                Some(worst.max(island.error?))
+            })
+        };
+        let shares = share_out(&mut self.islands.list);
+        self.workspaces.resize_with(self.workspaces.len().max(shares.len()), || Workspace::new(&self.poses));
+        let mut jobs = shares.into_iter().zip(&mut self.workspaces);
+        let (own, workspace) = jobs.next()?;
+        if jobs.len() == 0 {
+            return solve(own, workspace);
         }
-        Some(worst)
+        std::thread::scope(|scope| {
+            let others: Vec<_> = jobs.map(|(islands, workspace)| scope.spawn(|| solve(islands, workspace))).collect();
+            let first = solve(own, workspace);
+            others.into_iter().fold(first, |worst, other| Some(other.join().ok().flatten()?.max(worst?)))
+        })
     }
 
     /// Fills in the poses at the stages, and gives each body's move and change of velocity over the whole step.

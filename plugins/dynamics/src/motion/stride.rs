@@ -45,6 +45,11 @@ pub(super) struct TraceNode {
 }
 
 impl TraceNode {
+    /// A force in the plane, half way up a piece.
+    pub fn in_plane(point: Vec2, z: [f64; 2], force: Vec2, depth: f64) -> Self {
+        Self { point: point.push((z[0] + z[1]) / 2.0), force: force.push(0.0), depth, energy: 0.0 }
+    }
+
     pub fn new(site: &Site, load: f64, friction: Vec2, depth: f64, energy: f64) -> Self {
         Self {
             point: site.point,

@@ -124,7 +124,10 @@ impl ElementRows {
                     system.spring_and_damper(stage, stiffness, damping),
                 );
             }
-            let bending = if matches!(element.law, Law::Spring { .. } | Law::Push(_)) { force } else { rows.previous };
+            // A stiff spring's force at a poor guess is far from the truth, as a rigid rule's is; the last solve's is nearer.
+            let is_soft = matches!(element.law, Law::Spring { .. } | Law::Push(_))
+                && stiffness * self.mobility * stages.step.powi(2) < 1.0;
+            let bending = if is_soft { force } else { rows.previous };
             for (weight, measure) in &element.coordinate.terms {
                 let bodies = measure.bodies();
                 measure.curvature(poses, -bending * weight, |i, j, block| {

@@ -1,12 +1,15 @@
 //! Groups of bodies that act on each other, and so must be solved together.
 
+use std::sync::LazyLock;
+
 use petgraph::unionfind::UnionFind;
+use smallvec::SmallVec;
 
 use super::contact_rows::ContactRows;
 use super::element_rows::ElementRows;
 use super::sparse::Pattern;
 use super::system::FIXED;
-use crate::model::Twist;
+use crate::model::{Law, Measure, Twist};
 use crate::motion::State;
 
 /// Moving bodies joined by elements and by contacts that are touching, and their latest attempt at a step.
@@ -19,6 +22,8 @@ pub(crate) struct Island {
     pub(super) pattern: Pattern,
     /// The greatest mass in it, counting inertia as mass at the rim.
     pub(super) mass: f64,
+    /// The stiffness of its stiffest spring, as force per length.
+    pub(super) stiffest_spring: f64,
     /// For each body, its displacement since the start of the step at each stage, and its change of velocity.
     pub moves: Vec<[Twist; 3]>,
     pub speed_ups: Vec<[Twist; 3]>,
@@ -87,7 +92,13 @@ impl Islands {
         }
         for index in 0..state.forces.len() {
             if let Some(body) = moving(index).next() {
-                self.list[self.homes[body]].elements.push(index);
+                let (island, element) = (&mut self.list[self.homes[body]], state.element(index));
+                island.elements.push(index);
+                if let Law::Spring { stiffness, .. } = element.law {
+                    let lever =
+                        if matches!(element.coordinate.terms[0].1, Measure::Turn(_)) { bodies[body].size } else { 1.0 };
+                    island.stiffest_spring = island.stiffest_spring.max(stiffness / (lever * lever));
+                }
             }
         }
         let mut local_links = vec![Vec::new(); self.list.len()];
@@ -98,4 +109,31 @@ impl Islands {
             island.bodies.iter().enumerate().for_each(|(place, &body)| self.places[body] = place);
         }
     }
+}
+
+/// Cuts the islands into runs of about equal work, one for each core that is worth starting a thread on. Islands are
+/// solved independently, so how they are shared out changes no result.
+pub(crate) fn share_out(mut islands: &mut [Island]) -> SmallVec<[&mut [Island]; 4]> {
+    /// This many bodies, elements and contacts take several times as long as starting a thread does.
+    const WORTH_A_THREAD: usize = 120;
+    static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let work = |island: &Island| island.bodies.len() + island.elements.len() + 2 * island.contacts.len();
+    let total: usize = islands.iter().map(work).sum();
+    let count = if total < 2 * WORTH_A_THREAD { 1 } else { CORES.min(total / WORTH_A_THREAD) };
+    let mut shares = SmallVec::new();
+    while shares.len() + 1 < count && islands.len() > 1 {
+        let mut done = 0;
+        let length = islands
+            .iter()
+            .take_while(|island| {
+                done += work(island);
+                done - work(island) / 2 < total / count
+            })
+            .count();
+        let (share, rest) = islands.split_at_mut(length.clamp(1, islands.len() - 1));
+        shares.push(share);
+        islands = rest;
+    }
+    shares.push(islands);
+    shares
 }

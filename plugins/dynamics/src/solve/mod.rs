@@ -15,6 +15,6 @@ mod sparse;
 mod system;
 
 pub(crate) use grip::Grip;
-pub(crate) use island::{Island, Islands};
+pub(crate) use island::{Island, Islands, share_out};
 pub(crate) use newton::{Attempt, Workspace};
 pub(crate) use projection::{Demand, Firmness};

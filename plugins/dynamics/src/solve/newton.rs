@@ -145,8 +145,9 @@ impl Island {
         let Attempt { state, end, .. } = attempt;
         let (mechanism, step) = (&*state.mechanism, end - state.time);
         let finest = self.bodies.iter().map(|&body| tolerance(body)).fold(f64::INFINITY, f64::min);
-        // A joint in line with a stiff contact must be stiffer still.
-        let stiffest = self.contacts.iter().map(|&index| state.contacts[index].stiffness).fold(0.0, f64::max);
+        // A joint in line with a stiff contact or spring must be stiffer still.
+        let stiffest =
+            self.contacts.iter().map(|&index| state.contacts[index].stiffness).fold(self.stiffest_spring, f64::max);
         let firmness =
             (1e3 * stiffest).clamp(FIRMNESS * self.mass / (step * step), 1e3 * FIRMNESS * self.mass / (step * step));
         let mut last_size = f64::INFINITY;

@@ -2,10 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use clickwork_geometry::{Circle, Edge, Vec2, left};
+use clickwork_geometry::{COINCIDENT, Circle, Edge, Region, Vec2, left};
 
 use super::{along_line, give};
-use crate::{Arguments, Failure, Function, Outcome};
+use crate::{Arguments, Failure, Function, Outcome, Value};
 
 pub(super) fn table() -> Vec<Function> {
     let f = Function::new;
@@ -46,7 +46,22 @@ pub(super) fn table() -> Vec<Function> {
         f("arc(start: point, through: point, end: point) -> arc", "The arc through three points", |a| {
             give(Edge::arc_through(a.point(0), a.point(1), a.point(2)).ok_or_else(in_line)?)
         }),
+        f(
+            "spline(p1: point, p2: point, …) -> spline",
+            "A smooth curve through the points; closed, and a region, if the last is the first",
+            spline,
+        ),
     ]
+}
+
+fn spline(a: Arguments) -> Outcome {
+    let points: Vec<Vec2> = (0..a.0.len()).map(|index| a.point(index)).collect();
+    let edges =
+        clickwork_geometry::spline(&points).ok_or_else(|| Failure::input("two points in a row are the same"))?;
+    let is_closed =
+        (points[points.len() - 1] - points[0]).norm() <= COINCIDENT * edges.iter().map(Edge::length).sum::<f64>();
+    let region = is_closed.then(|| Region::outline(&edges)).transpose()?;
+    Ok(Value::Path(edges.into(), region.map(Into::into)))
 }
 
 fn circle(a: Arguments) -> Result<Circle, Failure> {

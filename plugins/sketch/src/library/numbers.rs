@@ -58,7 +58,9 @@ pub(super) fn table() -> Vec<Function> {
             let [first, second]: [Vec2; 2] = [along_line(&a.edge(0))?, along_line(&a.edge(1))?];
             degrees(turn_between(first, second))
         }),
-        f("length(curve) -> number", "The length along a curve", |a| give(a.edge(0).length())),
+        f("length(curve) -> number", "The length along a curve", |a| {
+            give(a.chain(0).iter().map(clickwork_geometry::Edge::length).sum::<f64>())
+        }),
         f("radius(circle|arc) -> number", "The radius", |a| give(a.circle(0).radius)),
     ]
 }

@@ -1,6 +1,6 @@
 //! Functions that give points.
 
-use clickwork_geometry::{COINCIDENT, circle_circle, direction, line_circle, line_line};
+use clickwork_geometry::{COINCIDENT, Edge, Vec2, circle_circle, direction, line_circle, line_line};
 
 use super::{along_line, give};
 use crate::{Failure, Function};
@@ -16,10 +16,10 @@ pub(super) fn table() -> Vec<Function> {
         }),
         f("midpoint(p: point, q: point) -> point", "The point half way", |a| give((a.point(0) + a.point(1)) / 2.0)),
         f("center(circle|arc) -> point", "The centre", |a| give(a.circle(0).center)),
-        f("start(curve) -> point", "The first point", |a| give(a.edge(0).start)),
-        f("end(curve) -> point", "The last point", |a| give(a.edge(0).end)),
+        f("start(curve) -> point", "The first point", |a| give(along(&a.chain(0), 0.0))),
+        f("end(curve) -> point", "The last point", |a| give(along(&a.chain(0), 1.0))),
         f("along(curve, u: number) -> point", "The point a share u of the way along", |a| {
-            give(a.edge(0).at(a.number(1)))
+            give(along(&a.chain(0), a.number(1)))
         }),
         f("project(p: point, line) -> point", "The foot of p on the endless line", |a| {
             let (start, along) = (a.edge(1).start, along_line(&a.edge(1))?);
@@ -56,4 +56,17 @@ pub(super) fn table() -> Vec<Function> {
             },
         ),
     ]
+}
+
+/// The point a share of the way along a chain. Beyond its ends, the first and last edges go on.
+fn along(chain: &[Edge], share: f64) -> Vec2 {
+    let mut left = share * chain.iter().map(Edge::length).sum::<f64>();
+    let last = chain.len() - 1;
+    for edge in &chain[..last] {
+        if left <= edge.length() {
+            return edge.at(left / edge.length());
+        }
+        left -= edge.length();
+    }
+    if share == 1.0 { chain[last].end } else { chain[last].at(left / chain[last].length().max(f64::MIN_POSITIVE)) }
 }

@@ -1,6 +1,7 @@
 //! Functions that make, measure and move regions.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use clickwork_geometry::{Boolean, Circle, Edge, Motion, Region, Vec2};
 
@@ -22,8 +23,13 @@ pub(super) fn table() -> Vec<Function> {
         }),
         f(
             "outline(piece, …) -> region",
-            "A closed chain of points, lines and arcs, with straight edges across the gaps. A piece may run either way",
+            "A closed chain of points, lines, arcs and splines, with straight edges across the gaps. A piece may run either way",
             outline,
+        ),
+        f(
+            "gear(center: point, module: number, teeth: number, angle: number = 0, backlash: number = 0) -> region",
+            "A 20° involute gear, with a tooth centred on `angle` and thinned by `backlash` at the pitch circle",
+            gear,
         ),
         f("union(a: region, b: region, …) -> region", "What is in any", |a| combine(a, Boolean::Union)),
         f("difference(a: region, b: region, …) -> region", "The first, less the others", |a| {
@@ -51,45 +57,60 @@ pub(super) fn table() -> Vec<Function> {
     ]
 }
 
-/// Arcs are written counter-clockwise whichever way the chain runs through them, so pieces are turned round where
-/// that closes the gaps. If that makes the outline cross itself, it is taken as written.
+/// Arcs are written counter-clockwise whichever way the chain runs through them, so pieces may be turned round: if that
+/// closes every gap, or if the outline crosses itself as written.
 fn outline(a: Arguments) -> Outcome {
-    let written: Vec<Edge> = (0..a.0.len()).map(|index| a.edge(index)).collect();
-    let gaps = |chain: &[Edge]| -> f64 {
-        chain.iter().zip(chain.iter().cycle().skip(1)).map(|(a, b)| (b.start - a.end).norm()).sum()
+    let pieces: Vec<Arc<[Edge]>> = (0..a.0.len()).map(|index| a.chain(index)).collect();
+    let build = |reversals: &[bool]| {
+        let turned = |(piece, is_reversed): (&Arc<[Edge]>, &bool)| {
+            if *is_reversed { piece.iter().rev().map(Edge::reversed).collect() } else { piece.to_vec() }
+        };
+        Region::outline(&pieces.iter().zip(reversals).flat_map(turned).collect::<Vec<Edge>>())
     };
-    let led_by = |first: Edge| {
-        // The shortest chain so far that ends with the last piece forwards, and with it backwards.
-        let mut best = [(0.0, Vec::new()), (f64::INFINITY, Vec::new())];
-        let mut ends = [first.end; 2];
-        for piece in &written[1..] {
-            best = [(false, piece.start), (true, piece.end)].map(|(is_reversed, start)| {
-                let costs = [0, 1].map(|way| best[way].0 + (start - ends[way]).norm());
-                let way = usize::from(costs[1] < costs[0]);
-                (costs[way], [&best[way].1[..], &[is_reversed]].concat())
-            });
-            ends = [piece.end, piece.start];
+    let (gaps, shortest) =
+        shortest_ways(&pieces.iter().map(|piece| [piece[0].start, piece[piece.len() - 1].end]).collect::<Vec<_>>());
+    let written = vec![false; pieces.len()];
+    let is_joined = gaps <= 1e-6 * pieces.iter().flat_map(|piece| piece.iter()).map(Edge::length).sum::<f64>();
+    let [first, second] = if is_joined { [&shortest, &written] } else { [&written, &shortest] };
+    give(build(first).or_else(|error| build(second).map_err(|_| error))?)
+}
+
+/// Which pieces of a closed chain to turn round so that its gaps are shortest, and their total. Each is its two ends.
+fn shortest_ways(pieces: &[[Vec2; 2]]) -> (f64, Vec<bool>) {
+    let with_first = |first: usize| {
+        // For each way of the latest piece, the least gaps so far; and for each piece, the way of the one before.
+        let (mut gaps, mut choices) = ([0, 1].map(|way| if way == first { 0.0 } else { f64::INFINITY }), Vec::new());
+        for (before, piece) in pieces.iter().zip(pieces.iter().cycle().skip(1)) {
+            let cost = |way: usize, earlier: usize| gaps[earlier] + (piece[way] - before[1 - earlier]).norm();
+            let best = [0, 1].map(|way| usize::from(cost(way, 1) < cost(way, 0)));
+            gaps = [0, 1].map(|way| cost(way, best[way]));
+            choices.push(best);
         }
-        best.map(|(_, reversals)| {
-            let rest = written[1..]
-                .iter()
-                .zip(reversals)
-                .map(|(piece, is_reversed)| if is_reversed { piece.reversed() } else { *piece });
-            std::iter::once(first).chain(rest).collect::<Vec<Edge>>()
-        })
+        let mut way = first;
+        let mut reversals: Vec<bool> = choices
+            .iter()
+            .rev()
+            .map(|best| {
+                way = best[way];
+                way == 1
+            })
+            .collect();
+        reversals.reverse();
+        (gaps[first], reversals)
     };
-    let chains = [written[0], written[0].reversed()].into_iter().flat_map(led_by);
-    let shortest =
-        chains.min_by(|a, b| gaps(a).total_cmp(&gaps(b))).filter(|chain| gaps(chain) < gaps(&written) * (1.0 - 1e-9));
-    let is_joined = |chain: &Vec<Edge>| gaps(chain) <= 1e-6 * chain.iter().map(Edge::length).sum::<f64>();
-    let (first_choice, second_choice) = match shortest {
-        Some(chain) if is_joined(&chain) => (chain, Some(written)),
-        shortest => (written, shortest),
-    };
-    give(
-        Region::outline(&first_choice)
-            .or_else(|error| second_choice.and_then(|c| Region::outline(&c).ok()).ok_or(error))?,
-    )
+    let [forwards, backwards] = [0, 1].map(with_first);
+    if backwards.0 < forwards.0 { backwards } else { forwards }
+}
+
+fn gear(a: Arguments) -> Outcome {
+    let teeth = a.number(2);
+    if (teeth - teeth.round()).abs() > 1e-9 || !(4.0..=1000.0).contains(&teeth) {
+        return Err(Failure::input(format!(
+            "the number of teeth must be a whole number from 4 to 1000, but is {teeth}"
+        )));
+    }
+    let gear = Region::gear(a.point(0), a.positive(1, "module")?, teeth.round() as u32, a.angle(3), a.number(4));
+    give(gear.map_err(|_| Failure::input("with this backlash the teeth come to a point, or leave no gap"))?)
 }
 
 fn combine(a: Arguments, boolean: Boolean) -> Outcome {
@@ -121,6 +142,10 @@ fn mapped(a: Arguments, map: &dyn Fn(Vec2) -> Vec2, reflects: bool) -> Outcome {
     match &a.0[0] {
         Value::Point(point) => give(map(*point)),
         Value::Edge(edge) => give(edge.mapped(map, reflects)),
+        Value::Path(edges, region) => Ok(Value::Path(
+            edges.iter().map(|edge| edge.mapped(map, reflects)).collect(),
+            region.as_ref().map(|region| region.mapped(map, reflects).into()),
+        )),
         Value::Circle(circle) => give(Circle { center: map(circle.center), ..*circle }),
         _ => give(a.region(0).mapped(map, reflects)),
     }

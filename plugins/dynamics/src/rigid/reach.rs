@@ -1,0 +1,37 @@
+//! What the rigid engine cannot do.
+
+use std::sync::Arc;
+
+use crate::{JointKind, Mechanism};
+
+/// The first entry that the rigid engine cannot simulate, and why.
+pub(crate) fn beyond_reach(mechanism: &Mechanism) -> Option<(Arc<str>, String)> {
+    let refuse = |name: &Arc<str>, what: &str| Some((name.clone(), format!("the rigid engine has no {what}")));
+    if let Some(flexure) = mechanism.flexures.first() {
+        return refuse(&flexure.name, "flexures");
+    }
+    for joint in &mechanism.joints {
+        let limits = mechanism
+            .stops
+            .iter()
+            .filter(|stop| mechanism.joints[stop.joint].name == joint.name)
+            .map(|stop| stop.limit.abs());
+        match joint.kind {
+            JointKind::Rod => return refuse(&joint.name, "rod joints"),
+            JointKind::Ratio => return refuse(&joint.name, "ratio joints"),
+            JointKind::Revolute if limits.fold(0.0, f64::max) >= std::f64::consts::PI => {
+                return refuse(&joint.name, "limits beyond half a turn");
+            }
+            _ => {}
+        }
+    }
+    let bodies = &mechanism.bodies;
+    (0..bodies.len()).flat_map(|b| (0..b).map(move |a| (a, b))).find_map(|(a, b)| {
+        let is_across = !Arc::ptr_eq(&bodies[a].plane, &bodies[b].plane)
+            && mechanism.may_touch(a, b)
+            && !mechanism.relation(a, b).is_same;
+        is_across.then(|| {
+            refuse(&bodies[b].name, &format!("contact across planes, and this part could touch `{}`", bodies[a].name))
+        })?
+    })
+}
