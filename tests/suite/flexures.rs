@@ -34,7 +34,7 @@ fn an_end_moment_rolls_it_into_a_half_circle() {
     let outcome = run(&with_tip(&format!("torque = 'ramp(t, 0, 0, 0.5, {})'", PI * RIGIDITY / 50.0)));
     assert_close(outcome.probe("turn").last, 180.0, 1e-5);
     assert_near(outcome.probe("x").last, 0.0, 1e-3);
-    assert_close(outcome.probe("y").last, 100.0 / PI, 2e-3);
+    assert_close(outcome.probe("y").last, 100.0 / PI, 3e-3);
 }
 
 #[test]

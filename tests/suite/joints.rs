@@ -228,3 +228,28 @@ fn a_crank_too_long_for_its_rod_jams_promptly_at_the_toggle() {
     assert!(matches!(outcome.halt, Some(Halt::Locked { time, .. }) if (time - 0.5).abs() < 1e-5), "{:?}", outcome.halt);
     assert!(outcome.run.steps() < 500);
 }
+
+#[test]
+fn the_double_four_bar_nears_its_reference_angle_as_the_accuracy_tightens() {
+    let text = include_str!("../../benches/models/four-bars.toml").replacen("format = 1", "", 1);
+    for (accuracy, tolerance) in [(1e-5, 0.02), (1e-9, 1e-3), (1e-10, 1e-3)] {
+        let outcome = run(&text.replacen("[run]", &format!("[run]\naccuracy = {accuracy}"), 1));
+        assert_near(outcome.probe("turn").last, -1819.175216, tolerance);
+    }
+}
+
+#[test]
+fn islands_that_are_shared_among_threads_move_as_one_does_alone() {
+    let pendulums = |count: usize| {
+        let pendulum = |n: usize| {
+            format!(
+                "parts.p{n} = {{ shape = 'capsule([0, 0], [20, 0], 2)', collide = false }}
+                joints.j{n} = {{ kind = 'revolute', parts = ['ground', 'p{n}'], at = [0, 0] }}\n"
+            )
+        };
+        let all: String = (0..count).map(pendulum).collect();
+        run(&format!("{GRAVITY}{all}[probes]\nfirst = 'angle(p0)'\nlast = 'angle(p{})'", count - 1))
+    };
+    let (crowd, alone) = (pendulums(120), pendulums(1));
+    assert!(alone.probe("last").min < -170.0 && crowd.rows == alone.rows);
+}

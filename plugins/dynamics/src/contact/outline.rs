@@ -9,6 +9,7 @@ use clickwork_geometry::{Bounds, Edge, Motion, Region, Vec2, cross, left, turn_b
 use rapier2d::parry::bounding_volume::Aabb;
 use rapier2d::parry::math::Vector;
 use rapier2d::parry::partitioning::{Bvh, BvhBuildStrategy};
+use smallvec::SmallVec;
 
 /// Edges that meet at less than this angle, in radians, are tangent. Booleans leave kinks of about 1e-9.
 pub(super) const SMOOTH: f64 = 1e-7;
@@ -206,6 +207,19 @@ impl Outline {
     #[inline]
     pub(super) fn overrun(&self, feature: &Feature, end: usize) -> f64 {
         if feature.beyond[end].is_none() { self.thinnest / 4.0 } else { 0.0 }
+    }
+
+    /// A feature and the next few along the chain each way.
+    pub(super) fn neighbours(&self, index: u32) -> SmallVec<[u32; 8]> {
+        let mut found = SmallVec::from_elem(index, 1);
+        for end in 0..2 {
+            for next in std::iter::successors(Some(index), |&at| self.feature(at).beyond[end]).skip(1).take(3) {
+                if !found.contains(&next) {
+                    found.push(next);
+                }
+            }
+        }
+        found
     }
 
     /// The features of the chain whose boxes come within `radius` of `center`.

@@ -211,23 +211,39 @@ impl Placed<'_> {
     }
 
     /// The site that an `earlier` one has become by sliding on to other features, while the bodies moved by `travel`:
-    /// the nearest that faces the same way and is `free`.
+    /// the nearest that faces the same way and is `free`. Neighbouring features are tried first, and the rest only if
+    /// `may_search`.
     pub fn successor(
         &self,
         earlier: &Site,
         travel: f64,
         tolerance: f64,
+        may_search: bool,
         is_free: impl Fn(&Site) -> bool,
     ) -> Option<Site> {
         let margin = 0.3 * travel + 2.0 * earlier.depth.abs() + tolerance;
-        let mut nearest: Option<(f64, Site)> = None;
-        self.sites(margin, Some((earlier.point, 3.0 * travel + margin)), |site| {
-            let distance = (site.point - earlier.point).norm() + 10.0 * (site.depth - earlier.depth).abs();
+        let consider = |nearest: &mut Option<(f64, Site)>, site: Site| {
+            let distance = earlier.distance_to(&site) + 10.0 * (site.depth - earlier.depth).abs();
             let is_like = !site.is_loose && site.axes[0].dot(&earlier.axes[0]) > 0.5 && site.depth < margin;
             if is_like && nearest.as_ref().is_none_or(|(least, _)| distance < *least) && is_free(&site) {
-                nearest = Some((distance, site));
+                *nearest = Some((distance, site));
             }
-        });
+        };
+        let (mut nearest, reach) = (None, 3.0 * travel + margin);
+        if let Layout::Flat { outlines, .. } = &self.layout {
+            let [own, theirs] = [0, 1].map(|side| outlines[side].neighbours(earlier.key.features[side]));
+            for features in own.iter().flat_map(|&a| theirs.iter().map(move |&b| [a, b])) {
+                let owner = knob_of(outlines[0].feature(features[0]), outlines[1].feature(features[1]));
+                let site =
+                    owner.and_then(|owner| self.flat_site(SiteKey { features, ..SiteKey::default() }, owner, -margin));
+                site.filter(|site| earlier.distance_to(site) <= reach)
+                    .into_iter()
+                    .for_each(|site| consider(&mut nearest, site));
+            }
+        }
+        if nearest.is_none() && may_search {
+            self.sites(margin, Some((earlier.point, reach)), |site| consider(&mut nearest, site));
+        }
         nearest.map(|(_, site)| site)
     }
 

@@ -78,8 +78,15 @@ impl Site {
     /// Whether two sites of one pair are the same place, found from different features.
     pub fn coincides(&self, other: &Self, scale: f64) -> bool {
         self.key == other.key
-            || ((self.point - other.point).norm() <= 1e-6 * scale + 1e-3 * self.depth.abs()
+            || (self.distance_to(other) <= 1e-6 * scale + 1e-3 * self.depth.abs()
                 && self.axes[0].dot(&other.axes[0]) > 1.0 - 1e-6)
+    }
+
+    /// How far apart two sites are. Where corners overlap, one push can be placed anywhere within its depth along the
+    /// normal, so that much is not counted.
+    pub fn distance_to(&self, other: &Self) -> f64 {
+        let (offset, play) = (other.point - self.point, 1.5 * self.depth.min(other.depth).max(0.0));
+        (offset - self.axes[0] * offset.dot(&self.axes[0]).clamp(-play, play)).norm()
     }
 
     /// Gives `add` the blocks of `weight` × ∂²depth/∂q², where they are known.

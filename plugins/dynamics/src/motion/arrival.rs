@@ -210,7 +210,7 @@ impl Simulation {
                     };
                     let follow = || {
                         (!is_loose && -earlier.depth < 0.2 * travel)
-                            .then(|| placed.successor(earlier, travel, 0.0, is_distinct))
+                            .then(|| placed.successor(earlier, travel, 0.0, true, is_distinct))
                             .flatten()
                     };
                     let Some(site) = placed.site(earlier.key).or_else(follow) else { break };

@@ -143,7 +143,7 @@ impl Simulation {
         step = if left <= step * (1.0 + 1e-9) { left } else { step.min(left / 2.0) };
         loop {
             let end = if step >= left { limit } else { self.state.time + step };
-            match self.attempt(end) {
+            match self.attempt(end, step < sliver) {
                 Ok(()) => return self.check_progress(),
                 Err(Refusal::Touched(share)) => step *= share.min(1.0 - 1e-9),
                 Err(Refusal::TooLong(share)) => (step, self.state.next_step) = (step * share, step * share),
@@ -171,10 +171,12 @@ impl Simulation {
         }
     }
 
-    /// Tries the step that ends at `end`, and keeps it if nothing is wrong with it.
-    fn attempt(&mut self, end: f64) -> Result<(), Refusal> {
+    /// Tries the step that ends at `end`, and keeps it if nothing is wrong with it. An error that is still there in a
+    /// step of an instant is an impulse, which no shorter step would resolve.
+    fn attempt(&mut self, end: f64, is_instant: bool) -> Result<(), Refusal> {
         let step = end - self.state.time;
         let error = self.solve_islands(end).ok_or(Refusal::TooLong(0.3))?;
+        let error = if is_instant && !self.state.contacts.is_empty() { error.min(0.1) } else { error };
         // The estimate is of fourth order in the step.
         let fitting = 0.85 * error.max(1e-8).sqrt().sqrt().recip();
         if error > 1.0 {

@@ -37,7 +37,7 @@ pub struct State {
     pub(super) fitting_step: f64,
     /// The longest step that the contacts were surveyed for, and how far each body may move in it.
     pub(super) safe_step: f64,
-    pub(super) leashes: Vec<f64>,
+    pub(crate) leashes: Vec<f64>,
 }
 
 /// A blow that a body is taking part in. While it lasts, steps follow the ringing that they would otherwise skip.

@@ -61,7 +61,8 @@ impl World {
             normalized_contact_recycle_distance: (100.0 * mechanism.settings.accuracy).min(0.05),
             warmstart_joints: true,
             // A motor and the joint that it turns are solved in turn, so they need several passes to agree.
-            num_internal_pgs_iterations: if mechanism.drives.is_empty() { 1 } else { 16 },
+            // A crowd cannot afford them.
+            num_internal_pgs_iterations: if mechanism.drives.is_empty() || moving().count() > 50 { 1 } else { 16 },
             ..IntegrationParameters::default()
         };
         let mut world = Self { physics, bodies: Vec::new(), joints: Vec::new(), motors: Vec::new(), size, thinnest };

@@ -23,6 +23,8 @@ pub(crate) struct ContactStage {
     pub site: Site,
     /// Whether it has slid off the end of its features.
     pub is_lost: bool,
+    /// How many wide searches have failed to find it.
+    vain_searches: u8,
     /// The depth at which its law is evaluated.
     pub depth: f64,
     pub area: Area,
@@ -68,6 +70,7 @@ impl ContactRows {
         let stage = ContactStage {
             site: contact.site.clone(),
             is_lost: false,
+            vain_searches: 0,
             depth: contact.depth(),
             area: Area::default(),
             load: contact.load,
@@ -140,15 +143,18 @@ pub(super) fn track(group: &mut [ContactRows], contacts: &[Contact], stages: &St
             }
             let earlier =
                 if stage == 0 { &contacts[group[number].index].site } else { &group[number].stages[stage - 1].site };
-            let travel = group[number]
-                .bodies
-                .iter()
-                .map(|&body| stages.mechanism.bodies[body].reach(&stages.moves[stage][body]))
-                .sum();
-            if let Some(site) =
-                placed.successor(earlier, travel, stages.tolerance, |site| !is_taken(site, group, group.len()))
-            {
-                (group[number].stages[stage].site, group[number].stages[stage].is_lost) = (site, false);
+            let travels =
+                group[number].bodies.map(|body| stages.mechanism.bodies[body].reach(&stages.moves[stage][body]));
+            let is_wild = (0..2).any(|side| travels[side] > stages.leashes[group[number].bodies[side]]);
+            let travel = travels[0] + travels[1];
+            // The poses change little after the first correction, so a third wide search would find nothing new.
+            let may_search = !is_wild && group[number].stages[stage].vain_searches < 2;
+            let found = placed
+                .successor(earlier, travel, stages.tolerance, may_search, |site| !is_taken(site, group, group.len()));
+            let own = &mut group[number].stages[stage];
+            match found {
+                Some(site) => (own.site, own.is_lost) = (site, false),
+                None => own.vain_searches += u8::from(may_search),
             }
         }
     }

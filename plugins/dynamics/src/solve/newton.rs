@@ -61,6 +61,8 @@ pub(super) struct Stages<'a> {
     pub poses: &'a [Vec<Pose>; 3],
     pub moves: &'a [Vec<Twist>; 3],
     pub velocities: &'a [Vec<Twist>; 3],
+    /// How far each body may move before the step is refused.
+    pub leashes: &'a [f64],
     /// Whether no body moves by more than 1e-5 of its size.
     pub is_tiny: bool,
     /// The stiffness, as force per length, that stands in for a rigid rule.
@@ -98,6 +100,15 @@ impl Progress {
 impl Island {
     /// Tries a step, and leaves the outcome in the island.
     pub fn attempt(&mut self, attempt: Attempt, workspace: &mut Workspace) {
+        self.attempt_with(FIRMNESS, attempt, workspace);
+        // Near a fork the joints have almost no leverage, and a fine accuracy needs them firmer to make up for it.
+        let firmer = (1e-5 / attempt.state.mechanism.settings.accuracy).min(1e5);
+        if self.error.is_none() && firmer > 10.0 && self.contacts.is_empty() {
+            self.attempt_with(firmer * FIRMNESS, attempt, workspace);
+        }
+    }
+
+    fn attempt_with(&mut self, firmness: f64, attempt: Attempt, workspace: &mut Workspace) {
         let step = attempt.end - attempt.state.time;
         self.speed_ups.clear();
         self.speed_ups.extend(self.bodies.iter().map(|&body| attempt.state.predict(body, step)));
@@ -107,7 +118,7 @@ impl Island {
         }));
         let ceiling = attempt.state.blow_tolerance(&self.bodies, step);
         let tolerance = |body: usize| attempt.state.mechanism.tolerance(body).min(ceiling);
-        self.error = self.converge(attempt, workspace, &tolerance).then(|| {
+        self.error = self.converge(firmness, attempt, workspace, &tolerance).then(|| {
             let bodies = &attempt.state.mechanism.bodies;
             let errors = self
                 .bodies
@@ -141,15 +152,21 @@ impl Island {
         is_tiny
     }
 
-    fn converge(&mut self, attempt: Attempt, workspace: &mut Workspace, tolerance: &dyn Fn(usize) -> f64) -> bool {
+    fn converge(
+        &mut self,
+        firmness: f64,
+        attempt: Attempt,
+        workspace: &mut Workspace,
+        tolerance: &dyn Fn(usize) -> f64,
+    ) -> bool {
         let Attempt { state, end, .. } = attempt;
         let (mechanism, step) = (&*state.mechanism, end - state.time);
         let finest = self.bodies.iter().map(|&body| tolerance(body)).fold(f64::INFINITY, f64::min);
         // A joint in line with a stiff contact or spring must be stiffer still.
         let stiffest =
             self.contacts.iter().map(|&index| state.contacts[index].stiffness).fold(self.stiffest_spring, f64::max);
-        let firmness =
-            (1e3 * stiffest).clamp(FIRMNESS * self.mass / (step * step), 1e3 * FIRMNESS * self.mass / (step * step));
+        let inertial = self.mass / (step * step);
+        let firmness = (1e3 * stiffest).min(1e3 * FIRMNESS * inertial).max(firmness * inertial);
         let mut last_size = f64::INFINITY;
         for iteration in 0..MOST_ITERATIONS {
             let is_tiny = self.spread(state, workspace);
@@ -166,6 +183,7 @@ impl Island {
                 poses,
                 moves,
                 velocities,
+                leashes: &state.leashes,
                 is_tiny,
                 firmness,
                 tolerance: finest,
