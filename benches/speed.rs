@@ -92,21 +92,24 @@ fn beside_rigid() -> Outcome {
         "\n| model | engine | accuracy | ms | angle error, degrees | torque error, % |\n|---|---|--:|--:|--:|--:|"
     );
     for (name, text) in [("geneva", geneva.as_str()), ("gear pair", include_str!("models/gear-pair.toml"))] {
-        for (engine, finest) in [("spring", 6), ("rigid", 8)] {
-            for digits in 3..=finest {
+        for engine in ["spring", "rigid"] {
+            for digits in 3..=6 {
                 let text = text.replacen("[run]", &format!("[run]\nengine = '{engine}'\naccuracy = 1e-{digits}"), 1);
-                let figures = best_run(Source::new(name, text)).map_or_else(
-                    |error| format!("{error} | |"),
-                    |run| {
-                        format!(
-                            "{:.1} | {} | {}",
-                            milliseconds(&run),
-                            most(&run, "angle_error"),
-                            most(&run, "torque_error")
-                        )
-                    },
+                print!("| {name} | {engine} | 1e-{digits} | ");
+                let Ok(run) = best_run(Source::new(name, text)) else {
+                    println!("jams | | |");
+                    continue;
+                };
+                println!(
+                    "{:.1} | {} | {} |",
+                    milliseconds(&run),
+                    most(&run, "angle_error"),
+                    most(&run, "torque_error")
                 );
-                println!("| {name} | {engine} | 1e-{digits} | {figures} |");
+                // The next setting would take ten times as long again.
+                if milliseconds(&run) > 2000.0 {
+                    break;
+                }
             }
         }
     }

@@ -107,14 +107,15 @@ impl World {
     pub fn longest_step(&self, state: &State, poses: &[model::Pose]) -> f64 {
         let mechanism = &*state.mechanism;
         let coarseness = (mechanism.settings.accuracy / 1e-5).sqrt();
-        // At the default accuracy, a part falls from rest by under 1% of its size in a step, and moves by half a wall.
-        let falling = coarseness * (0.016 * self.size / mechanism.gravity.norm()).sqrt();
+        // At the default accuracy, a part falls from rest by 2% of its size in a step. It moves by so much of its
+        // width that, met from just beyond the prediction distance, its middle does not pass a wall.
+        let falling = coarseness * (0.04 * self.size / mechanism.gravity.norm()).sqrt();
         let fastest = mechanism.bodies.iter().zip(&state.velocities).map(|(body, velocity)| {
             let swing =
                 body.pieces.iter().map(|piece| piece.outline.swing + piece.outline.ball.0.norm()).reduce(f64::max);
             velocity.xy().norm() + velocity.z.abs() * swing.unwrap_or(body.size)
         });
-        let moving = coarseness.min(2.0) * 0.5 * self.thinnest / fastest.fold(0.0, f64::max);
+        let moving = coarseness.min(1.5) * 0.75 * self.thinnest / fastest.fold(0.0, f64::max);
         let mut gradient = Gradient::new();
         let ringing = (0..state.forces.len()).map(|index| state.element(index)).filter_map(|element| {
             let Law::Spring { stiffness, .. } = element.law else { return None };
