@@ -10,6 +10,9 @@ use crate::{Selection, colors};
 /// The most arrows that are given numbers; the strongest are.
 const MOST_LABELS: usize = 8;
 
+/// The most arrows that are drawn. All those of a crowd would hide its parts.
+const MOST_ARROWS: usize = 32;
+
 /// A force at a point, both in the world.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -27,7 +30,7 @@ pub struct Arrow {
     pub color: Color32,
 }
 
-/// The forces of contacts, joints and loads in a frame, strongest first. `typical` is a middling force.
+/// The strongest forces of contacts, joints and loads in a frame, in order. `typical` is a middling force.
 /// With a part selected, they are the forces on that part.
 pub fn arrows(frame: &Frame, selection: &Selection, typical: f64) -> Vec<Arrow> {
     let mechanism = frame.mechanism();
@@ -72,6 +75,7 @@ pub fn arrows(frame: &Frame, selection: &Selection, typical: f64) -> Vec<Arrow> 
     };
     let mut arrows: Vec<Arrow> = contacts.chain(reactions).chain(loads).filter_map(arrow).collect();
     arrows.sort_by(|a, b| b.force.norm().total_cmp(&a.force.norm()));
+    arrows.truncate(MOST_ARROWS);
     arrows
 }
 
@@ -83,7 +87,7 @@ pub(crate) fn draw(pen: &mut Pen, arrows: &[Arrow]) {
         })
     };
     let here: Vec<&Arrow> = arrows.iter().filter(is_here).collect();
-    let longest = if here.len() > 40 { 30.0 } else { 90.0 };
+    let longest = if here.len() == MOST_ARROWS { 30.0 } else { 90.0 };
     let mut tips = Vec::new();
     for arrow in here {
         let seen = pen.plane.axes.tr_mul(&arrow.force).normalize().xy() * arrow.length;

@@ -179,8 +179,11 @@ fn draw_flexure(pen: &Pen, flexure: &Flexure, is_selected: bool) {
         pen.painter.add(Shape::closed_line(outline(body), edge));
     }
     for body in flexure.segments.clone() {
-        let fill = fill_color(pen.frame, body);
-        pen.painter.add(Shape::convex_polygon(outline(body).into_iter().rev().collect(), fill, Stroke::new(0.8, fill)));
+        // A plain fan of triangles has no soft edge to show as a seam.
+        let (fill, mut fan) = (fill_color(pen.frame, body), Mesh::default());
+        outline(body).into_iter().for_each(|point| fan.colored_vertex(point, fill));
+        (2..fan.vertices.len() as u32).for_each(|corner| fan.add_triangle(0, corner - 1, corner));
+        pen.painter.add(fan);
     }
 }
 

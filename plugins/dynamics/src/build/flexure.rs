@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use clickwork_document::{Diagnostic, Quantity};
-use clickwork_geometry::{Region, Vec2, left};
+use clickwork_geometry::{Region, Vec2, heading, left};
 use clickwork_sketch::Record;
 
 use super::part::{THICKNESS, surface};
@@ -102,16 +102,19 @@ impl Builder {
                 .map(|distance| strip.point(distance.clamp(strip.width / 2.0, strip.length - strip.width / 2.0)));
             let (center, mass) = (strip.point((start + end) / 2.0), per_length * (end - start));
             let clamp = [0, strip.hinges].iter().zip(&clamps).find(|(end, _)| **end == segment).map(|(_, part)| *part);
+            // A clamped end is square, as it is where it leaves its part.
+            let region = match (clamp, if segment == 0 { [ends[0], far] } else { [near, ends[1]] }) {
+                (Some(_), [from, to]) => {
+                    Region::rectangle((from + to) / 2.0, (to - from).norm(), strip.width, heading(strip.along))
+                }
+                (None, _) => Region::capsule(near, far, strip.width),
+            };
             self.mechanism.bodies.push(Body {
                 name: name.clone(),
                 part: first,
                 plane: plane.clone(),
                 is_fixed: clamp.is_some_and(|part| self.mechanism.bodies[part].is_fixed),
-                pieces: Arc::new([Piece::new(
-                    Arc::new(Region::capsule(near, far, strip.width)),
-                    [z, z + strip.thickness],
-                    center,
-                )]),
+                pieces: Arc::new([Piece::new(Arc::new(region), [z, z + strip.thickness], center)]),
                 center,
                 attachments: Vec::new(),
                 size: strip.length / 4.0,

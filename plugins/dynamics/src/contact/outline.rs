@@ -3,13 +3,15 @@
 //! A convex corner is an arc of radius zero. That leaves three forms: lines, knobs and hollows. Two outlines can be
 //! nearest each other only where one of them has a knob.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use clickwork_geometry::{Bounds, Edge, Motion, Region, Vec2, cross, left, turn_between};
+use clickwork_geometry::{Bounds, Edge, Motion, Region, Vec2, cross, direction, left, turn_between};
 use rapier2d::parry::bounding_volume::Aabb;
 use rapier2d::parry::math::Vector;
 use rapier2d::parry::partitioning::{Bvh, BvhBuildStrategy};
 use smallvec::SmallVec;
+
+use super::SHOULDER;
 
 /// Edges that meet at less than this angle, in radians, are tangent. Booleans leave kinks of about 1e-9.
 pub(super) const SMOOTH: f64 = 1e-7;
@@ -127,12 +129,36 @@ impl Feature {
     }
 }
 
+/// The directions that a feature can be touched from: within an angle of `middle`, given as its cosine and sine.
+#[derive(Debug)]
+struct Cone {
+    middle: Vec2,
+    half: Vec2,
+}
+
+impl Cone {
+    /// None for a corner, or an arc that overruns a concave corner: those have sites beyond their own normals.
+    fn of(feature: &Feature, features: &[Feature]) -> Option<Self> {
+        let [before, after] = [feature.beyond[0]?, feature.beyond[1]?].map(|next| features[next as usize].form);
+        let has_shoulder = feature.form == Form::Knob && (before, after) != (Form::Knob, Form::Knob);
+        let half = feature.sweep / 2.0 + if has_shoulder { 2.0 * SHOULDER } else { 1e-3 };
+        (!feature.is_corner() && half < FRAC_PI_2)
+            .then(|| Self { middle: (feature.normals[0] + feature.normals[1]).normalize(), half: direction(half) })
+    }
+
+    #[inline]
+    fn opposes(&self, other: &Self) -> bool {
+        -self.middle.dot(&other.middle) >= self.half.x * other.half.x - self.half.y * other.half.y
+    }
+}
+
 /// A region prepared for contact.
 #[derive(Debug)]
 pub(crate) struct Outline {
     pub region: Region,
     /// The chain, and then a corner of no angle wherever a line runs smoothly into an arc.
     pub(super) features: Vec<Feature>,
+    cones: Vec<Option<Cone>>,
     /// The chain's features by their boxes.
     tree: Bvh,
     /// A circle round the region: centre and radius.
@@ -187,6 +213,7 @@ impl Outline {
         let is_round = features.iter().all(|f| f.sweep >= TAU && (f.center - center).norm() <= 1e-12 * radius);
         let swing = if is_round { 0.0 } else { radius };
         Self {
+            cones: features.iter().map(|feature| Cone::of(feature, &features)).collect(),
             features,
             tree,
             ball: (center, radius),
@@ -228,7 +255,7 @@ impl Outline {
         self.tree.intersect_aabb(&aabb(center - reach, center + reach)).for_each(&mut visit);
     }
 
-    /// Visits every pair of features, one of each outline, that may be within `margin` of each other.
+    /// Visits every pair of features, one of each outline, that may face each other within `margin`.
     /// `into_other` takes this outline's coordinates to the other's. Only features near `focus` count, if it is given.
     pub(super) fn near_pairs(
         &self,
@@ -245,7 +272,17 @@ impl Outline {
             if (center - other_ball.0).norm_squared() > (radius + other_ball.1 + margin).powi(2) {
                 return;
             }
-            other.near(into_other.point(center), radius + margin, |theirs| visit(own, theirs));
+            let cone =
+                self.cones[own as usize].as_ref().map(|cone| Cone { middle: into_other.vector(cone.middle), ..*cone });
+            other.near(into_other.point(center), radius + margin, |theirs| {
+                if cone
+                    .as_ref()
+                    .zip(other.cones[theirs as usize].as_ref())
+                    .is_none_or(|(own, theirs)| own.opposes(theirs))
+                {
+                    visit(own, theirs);
+                }
+            });
         });
     }
 }

@@ -253,8 +253,10 @@ impl Mechanism {
     }
 
     /// How body `b`'s plane stands, seen from body `a`'s.
+    #[inline]
     pub(crate) fn relation(&self, a: usize, b: usize) -> Relation {
-        self.bodies[a].plane.relation_to(&self.bodies[b].plane)
+        let [first, second] = [a, b].map(|body| &self.bodies[body].plane);
+        if Arc::ptr_eq(first, second) { Relation::SAME } else { first.relation_to(second) }
     }
 
     pub(crate) fn poses(&self, displacements: &[Twist]) -> Vec<Pose> {

@@ -62,6 +62,13 @@ pub(crate) struct Relation {
 }
 
 impl Relation {
+    pub const SAME: Self = Self {
+        axes: Matrix3::new(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0),
+        origin: Vec3::new(0.0, 0.0, 0.0),
+        is_same: true,
+        is_parallel: true,
+    };
+
     /// A point of the second plane in the first's coordinates.
     pub fn point(&self, point: Vec3) -> Vec3 {
         self.origin + self.axes * point
