@@ -60,7 +60,15 @@ fn flank(base: f64, low: f64, high: f64, origin: f64) -> Vec<Edge> {
     let arc = |number: u32| {
         let roll = first + turn * (f64::from(number) + 0.5);
         let circle = Circle { center: direction(origin + roll) * corner_radius, radius: base * roll };
-        Edge::arc(circle, crate::heading(-left(direction(origin + roll - turn / 2.0))), turn)
+        // The first and last arcs run to where they cross the given radii.
+        let crossing = |radius: f64| {
+            let sine = (radius.powi(2) - corner_radius.powi(2) - circle.radius.powi(2))
+                / (2.0 * corner_radius * circle.radius);
+            sine.clamp(-1.0, 1.0).asin()
+        };
+        let from = if number == 0 && first > turn { crossing(low) } else { -turn / 2.0 };
+        let to = if number + 1 == count as u32 { crossing(high) } else { turn / 2.0 };
+        Edge::arc(circle, crate::heading(-left(direction(origin + roll + from))), to - from)
     };
     (0..count as u32).map(arc).collect()
 }
