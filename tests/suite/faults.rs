@@ -17,6 +17,11 @@ const FAULTS: &[(&str, usize, &[&str])] = &[
         5,
         &["did you mean `arm`?"],
     ),
+    (
+        "[parts]\na = { shape = 'circle([0, 0], 1)', copies = [2, 1], spacing = [3, 3] }\n[forces]\nf = { part = 'a', torque = 1 }",
+        3,
+        &["copies are loose"],
+    ),
     ("[joints]\nj = { kind = 'revolut' }", 3, &["did you mean `revolute`?"]),
     (
         "[parts]\na = { mass = 1 }\n[joints]\nj = { kind = 'revolute', parts = ['ground', 'a'] }",

@@ -3,6 +3,7 @@
 //! The strip is cut into equal lengths with a hinge in the middle of each, which makes its deflection right to second
 //! order in their number, however far it bends.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use clickwork_document::{Diagnostic, Quantity};
@@ -19,6 +20,9 @@ const HINGES: f64 = 20.0;
 const DAMPING: f64 = 0.01;
 /// A cantilever's first mode has ω = this × √(EI / mL³).
 const FIRST_MODE: f64 = 3.516;
+
+/// How far its hinges lie off the centre line, as a share of its length. A perfect column would never buckle.
+const BOW: f64 = 2e-5;
 
 /// The sizes of a strip.
 struct Strip {
@@ -60,6 +64,12 @@ impl Strip {
 
     fn point(&self, distance: f64) -> Vec2 {
         self.from + self.along * distance
+    }
+
+    /// Where a hinge is. The bow is lopsided, so that it has some of every low mode in it.
+    fn hinge(&self, number: usize) -> Vec2 {
+        let share = self.station(number + 1) / self.length;
+        self.point(share * self.length) + left(self.along) * (BOW * self.length * (PI * share * share).sin())
     }
 }
 
@@ -146,7 +156,7 @@ impl Builder {
         let spring = |stiffness: f64, lag: f64| Law::Spring { stiffness, rest: 0.0, damping: stiffness * lag };
         for hinge in 0..strip.hinges {
             let bodies = [segments.start + hinge, segments.start + hinge + 1];
-            let ends = self.anchors(bodies, [strip.point(strip.station(hinge + 1)); 2]);
+            let ends = self.anchors(bodies, [strip.hinge(hinge); 2]);
             self.add(item, Coordinate::of(Measure::Turn(bodies)), spring(bending / pitch, lag));
             self.add(item, Coordinate::of(Measure::Slide(ends, strip.along)), spring(stretching / pitch, 0.0));
             self.add(item, Coordinate::of(Measure::Slide(ends, left(strip.along))), Law::Hold);

@@ -191,7 +191,8 @@ impl Builder {
     fn finish_bodies(&mut self, parts: &[Item]) -> Result<(), Diagnostic> {
         let mechanism = &mut self.mechanism;
         for (copies, item) in mechanism.bodies.chunk_by_mut(|a, b| a.part == b.part).zip(parts) {
-            if copies.len() > 1 && !copies[0].attachments.is_empty() {
+            let is_loaded = mechanism.loads.iter().any(|load| load.body == copies[0].part);
+            if copies.len() > 1 && (is_loaded || !copies[0].attachments.is_empty()) {
                 return Err(item
                     .entry
                     .fault("copies", "copies are loose, but a joint, spring or force holds this part"));

@@ -37,7 +37,9 @@ pub(crate) fn build_part(
     {
         return Err(item.entry.fault(
             "copies",
-            format!("`copies` must be two whole numbers that make at most {MOST_COPIES} of a part with a shape"),
+            format!(
+                "`copies` must be two whole numbers, from 1 up, that make at most {MOST_COPIES} of a part with a shape"
+            ),
         ));
     }
     let spacing = item.needs("a part with `copies`", "spacing", item.record.point("spacing"))?;
