@@ -20,7 +20,11 @@ pub(super) fn collider(mechanism: &Mechanism, piece: PieceId) -> Option<Collider
         .friction_combine_rule(CoefficientCombineRule::Multiply)
         .restitution(material.restitution)
         .restitution_combine_rule(CoefficientCombineRule::Min)
-        .active_hooks(ActiveHooks::FILTER_CONTACT_PAIRS);
+        .active_hooks(if meets_everything(mechanism, piece) {
+            ActiveHooks::empty()
+        } else {
+            ActiveHooks::FILTER_CONTACT_PAIRS
+        });
     Some(collider.user_data(((piece.0 as u128) << 64) | piece.1 as u128))
 }
 
@@ -67,8 +71,23 @@ pub(super) struct Layers<'a>(pub &'a Mechanism);
 impl PhysicsHooks for Layers<'_> {
     fn filter_contact_pair(&self, context: &PairFilterContext) -> Option<SolverFlags> {
         let pieces = [context.collider1, context.collider2].map(|handle| piece_of(&context.colliders[handle]));
-        let [a, b] = pieces.map(|piece| self.0.piece(piece).z);
-        let shares_depth = a[1].min(b[1]) - a[0].max(b[0]) > 1e-9 * (a[1] - a[0]).min(b[1] - b[0]);
-        (shares_depth && self.0.may_touch(pieces[0].0, pieces[1].0)).then_some(SolverFlags::COMPUTE_RIGID_IMPULSES)
+        may_meet(self.0, pieces).then_some(SolverFlags::COMPUTE_RIGID_IMPULSES)
     }
+}
+
+fn may_meet(mechanism: &Mechanism, pieces: [PieceId; 2]) -> bool {
+    let [a, b] = pieces.map(|piece| mechanism.piece(piece).z);
+    let shares_depth = a[1].min(b[1]) - a[0].max(b[0]) > 1e-9 * (a[1] - a[0]).min(b[1] - b[0]);
+    shares_depth && mechanism.may_touch(pieces[0].0, pieces[1].0)
+}
+
+/// Whether a piece can do without the filter, which rapier would ask about each of its pairs in every step.
+fn meets_everything(mechanism: &Mechanism, piece: PieceId) -> bool {
+    let is_fixed = mechanism.bodies[piece.0].is_fixed;
+    let mut others = mechanism
+        .bodies
+        .iter()
+        .enumerate()
+        .filter(|(index, body)| *index != piece.0 && body.collides && !(is_fixed && body.is_fixed));
+    others.all(|(index, body)| (0..body.pieces.len()).all(|number| may_meet(mechanism, [piece, (index, number)])))
 }
