@@ -100,10 +100,12 @@ impl Progress {
 impl Island {
     /// Tries a step, and leaves the outcome in the island.
     pub fn attempt(&mut self, attempt: Attempt, workspace: &mut Workspace) {
-        self.attempt_with(FIRMNESS, attempt, workspace);
+        // A chain of n springs has a slowest mode n² times softer than one of them.
+        let length = (self.bodies.len() as f64 / 30.0).powi(2).clamp(1.0, 100.0);
+        self.attempt_with(length * FIRMNESS, attempt, workspace);
         // Near a fork the joints have almost no leverage, and a fine accuracy needs them firmer to make up for it.
         let firmer = (1e-5 / attempt.state.mechanism.settings.accuracy).min(1e5);
-        if self.error.is_none() && firmer > 10.0 && self.contacts.is_empty() {
+        if self.error.is_none() && firmer > 10.0 * length && self.contacts.is_empty() {
             self.attempt_with(firmer * FIRMNESS, attempt, workspace);
         }
     }
