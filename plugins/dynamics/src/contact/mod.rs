@@ -15,7 +15,7 @@ mod strips;
 
 pub(crate) use distance::{gap, overlap};
 pub(crate) use outline::Outline;
-pub(crate) use pair::{Pair, Surfaces, near_pairs};
+pub(crate) use pair::{Pair, Surfaces, may_meet, near_pairs};
 pub(crate) use site::{Site, SiteKey};
 pub(crate) use strips::{Area, Partner};
 

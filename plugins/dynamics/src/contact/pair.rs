@@ -60,8 +60,7 @@ impl Pair {
     /// The outline that owns a site's knob and the other one, and which of a and b the first is.
     fn outlines<'a>(self, mechanism: &'a Mechanism, site: &Site) -> Option<([&'a Outline; 2], usize)> {
         let (Self::Pieces([a, b]), Profile::Flanks { .. }) = (self, &site.profile) else { return None };
-        let [first, second] = [a, b].map(|(body, _)| &mechanism.bodies[body].plane);
-        let is_flipped = !std::sync::Arc::ptr_eq(first, second) && first.relation_to(second).is_flipped();
+        let is_flipped = mechanism.relation(a.0, b.0).is_flipped();
         let both = [
             &mechanism.piece(a).outline,
             if is_flipped { mechanism.piece(b).mirror_image() } else { &mechanism.piece(b).outline },
@@ -178,10 +177,7 @@ impl Placed<'_> {
             Layout::Flat { outlines, into_other, frames, .. } => {
                 let focus = focus.map(|(point, radius)| (frames[0].inverse().point(point.xy()), radius));
                 outlines[0].near_pairs(outlines[1], &into_other[0], margin, focus, |a, b| {
-                    let features = [outlines[0].feature(a), outlines[1].feature(b)];
-                    let Some(owner) = knob_of(features[0], features[1]) else { return };
-                    let key = SiteKey { features: [a, b], ..SiteKey::default() };
-                    self.flat_site(key, owner, -margin)
+                    self.flat_site([a, b], -margin)
                         .filter(|site| !site.is_loose || site.depth < 0.0)
                         .into_iter()
                         .for_each(&mut visit);
@@ -233,12 +229,10 @@ impl Placed<'_> {
         if let Layout::Flat { outlines, .. } = &self.layout {
             let [own, theirs] = [0, 1].map(|side| outlines[side].neighbours(earlier.key.features[side]));
             for features in own.iter().flat_map(|&a| theirs.iter().map(move |&b| [a, b])) {
-                let owner = knob_of(outlines[0].feature(features[0]), outlines[1].feature(features[1]));
-                let site =
-                    owner.and_then(|owner| self.flat_site(SiteKey { features, ..SiteKey::default() }, owner, -margin));
-                site.filter(|site| earlier.distance_to(site) <= reach)
-                    .into_iter()
-                    .for_each(|site| consider(&mut nearest, site));
+                if let Some(site) = self.flat_site(features, -margin).filter(|site| earlier.distance_to(site) <= reach)
+                {
+                    consider(&mut nearest, site);
+                }
             }
         }
         if nearest.is_none() && may_search {
@@ -255,10 +249,7 @@ impl Placed<'_> {
     /// The site on these features, if they still have one.
     pub fn site(&self, key: SiteKey) -> Option<Site> {
         match &self.layout {
-            Layout::Flat { outlines, .. } => {
-                let owner = knob_of(outlines[0].feature(key.features[0]), outlines[1].feature(key.features[1]))?;
-                self.flat_site(key, owner, f64::NEG_INFINITY)
-            }
+            Layout::Flat { .. } => self.flat_site(key.features, f64::NEG_INFINITY),
             Layout::Across([a, b]) => {
                 let facets = [0, 1].map(|side| Facet { feature: key.features[side], level: key.levels[side] });
                 let mut found = None;
@@ -295,10 +286,11 @@ impl Placed<'_> {
     }
 
     #[inline]
-    fn flat_site(&self, key: SiteKey, owner: usize, shallowest: f64) -> Option<Site> {
+    fn flat_site(&self, features: [u32; 2], shallowest: f64) -> Option<Site> {
         let Layout::Flat { outlines, into_other, frames, z } = &self.layout else { return None };
-        let other = 1 - owner;
-        let features = [key.features[owner], key.features[other]];
+        let owner = knob_of(outlines[0].feature(features[0]), outlines[1].feature(features[1]))?;
+        let (key, other) = (SiteKey { features, ..SiteKey::default() }, 1 - owner);
+        let features = [features[owner], features[other]];
         let meeting = Candidate { outlines: [outlines[owner], outlines[other]], features, motion: &into_other[owner] }
             .meet(shallowest)?;
         let (center, outwards) = (frames[other].point(meeting.hub), frames[other].vector(meeting.normal));
@@ -380,6 +372,15 @@ impl Placed<'_> {
     }
 }
 
+/// Whether two pieces push each other where their outlines meet. In parallel planes they must share some depth.
+pub(crate) fn may_meet(mechanism: &Mechanism, pieces: [PieceId; 2]) -> bool {
+    let relation = mechanism.relation(pieces[0].0, pieces[1].0);
+    let [a, b] = pieces.map(|piece| mechanism.piece(piece).z);
+    let [low, high] = shared_depth(a, b, &relation);
+    (!relation.is_parallel || high - low > 1e-9 * (a[1] - a[0]).min(b[1] - b[0]))
+        && mechanism.may_touch(pieces[0].0, pieces[1].0)
+}
+
 /// Every pair of pieces that may touch and whose spheres meet, each sphere grown by its body's `travel`.
 /// With each comes the gap between the spheres as they are.
 pub(crate) fn near_pairs(
@@ -405,14 +406,8 @@ pub(crate) fn near_pairs(
             spheres[index + 1..].iter().take_while(|other| along(&other.1) - other.3 <= along(&center) + grown);
         for &(second, far_center, far_radius, far_grown) in reached {
             let apart = (far_center - center).norm();
-            if apart > grown + far_grown || !mechanism.may_touch(first.0, second.0) {
-                continue;
-            }
             let pieces = [first.min(second), first.max(second)];
-            let relation = mechanism.relation(pieces[0].0, pieces[1].0);
-            let [a, b] = pieces.map(|piece| mechanism.piece(piece).z);
-            let [low, high] = shared_depth(a, b, &relation);
-            if !relation.is_parallel || high - low > 1e-9 * (a[1] - a[0]).min(b[1] - b[0]) {
+            if apart <= grown + far_grown && may_meet(mechanism, pieces) {
                 pairs.push((pieces, apart - radius - far_radius));
             }
         }

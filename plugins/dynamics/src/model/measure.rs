@@ -32,6 +32,12 @@ pub(crate) enum Measure {
 /// The derivative of a number with respect to each body that it depends on.
 pub(crate) type Gradient = SmallVec<[(usize, Twist); 4]>;
 
+/// The change in a number, given its derivative and each body's move; or its rate, given their velocities.
+#[inline]
+pub(crate) fn along(gradient: &Gradient, twists: &[Twist]) -> f64 {
+    gradient.iter().map(|(body, row)| row.dot(&twists[*body])).sum()
+}
+
 impl Measure {
     pub fn bodies(&self) -> [usize; 2] {
         match self {
@@ -164,7 +170,7 @@ impl Coordinate {
     pub fn rate(&self, poses: &[Pose], velocities: &[Twist]) -> f64 {
         let mut gradient = Gradient::new();
         self.evaluate(poses, &mut gradient);
-        gradient.iter().map(|(body, row)| row.dot(&velocities[*body])).sum()
+        along(&gradient, velocities)
     }
 
     /// The value. Its derivative replaces the content of `gradient`.

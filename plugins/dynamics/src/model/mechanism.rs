@@ -7,7 +7,7 @@ use std::sync::Arc;
 use clickwork_document::Units;
 use clickwork_geometry::Vec2;
 
-use super::{Body, Coordinate, Element, Law, Measure, Piece, Plane, Pose, Relation, Stop, Twist};
+use super::{Body, Coordinate, Element, Gradient, Law, Measure, Piece, Plane, Pose, Relation, Stop, Twist};
 use crate::Vec3;
 
 /// A piece, by its body and its place among that body's pieces.
@@ -271,6 +271,17 @@ impl Mechanism {
             && second.collides
             && !(first.is_fixed && second.is_fixed)
             && !self.kept_apart[a].contains(&b)
+    }
+
+    /// The acceleration of a number that a unit force along it gives the bodies if nothing holds them.
+    pub(crate) fn mobility_along(&self, gradient: &Gradient) -> f64 {
+        gradient.iter().map(|(body, row)| self.bodies[*body].mobility(row)).sum()
+    }
+
+    /// The squared length of a number's derivative by the moving bodies, with turns counted as lengths.
+    pub(crate) fn leverage(&self, gradient: &Gradient) -> f64 {
+        let moving = gradient.iter().map(|(body, row)| (&self.bodies[*body], row)).filter(|(body, _)| !body.is_fixed);
+        moving.map(|(body, row)| row.xy().norm_squared() + (row.z / body.size).powi(2)).sum()
     }
 
     /// The distance below which rounding hides a difference between two positions.

@@ -13,7 +13,7 @@ mod signal;
 pub use body::{Body, Piece};
 pub(crate) use body::{Material, Pose, Twist};
 pub(crate) use element::{Element, Law, Stop};
-pub(crate) use measure::{Anchor, Coordinate, Gradient, Measure};
+pub(crate) use measure::{Anchor, Coordinate, Gradient, Measure, along};
 pub(crate) use mechanism::PieceId;
 pub use mechanism::{Drive, Flexure, Joint, JointKind, Load, Mechanism, Settings, Spring};
 pub use plane::Plane;

@@ -179,8 +179,8 @@ impl Simulation {
 
     /// Whether one of these contacts had this site at a stage of the step just tried.
     fn is_engaged_at(&self, contacts: std::ops::Range<usize>, stage: usize, site: &Site) -> bool {
-        let [a, b] = self.state.contacts[contacts.start].pair.bodies(&self.state.mechanism);
-        let island = &self.islands.list[self.islands.homes[a].min(self.islands.homes[b])];
+        let bodies = self.state.contacts[contacts.start].pair.bodies(&self.state.mechanism);
+        let island = &self.islands.list[self.islands.home_of(bodies)];
         island.contact_rows.iter().any(|rows| contacts.contains(&rows.index) && rows.stages[stage].site.key == site.key)
     }
 

@@ -167,7 +167,7 @@ impl Simulation {
                 continue;
             }
             let (time, parts) = (state.time, bodies.map(|body| mechanism.bodies[body].name.to_string()));
-            let island = &self.islands.list[self.islands.homes[bodies[0]].min(self.islands.homes[bodies[1]])];
+            let island = &self.islands.list[self.islands.home_of(bodies)];
             let inertial = |&body: &usize| {
                 let force = state.acceleration(body).component_mul(&mechanism.bodies[body].masses());
                 force.xy().norm() + force.z.abs() / mechanism.bodies[body].size

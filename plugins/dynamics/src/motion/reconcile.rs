@@ -7,7 +7,7 @@ use super::survey::Scene;
 use super::{Halt, Simulation, State};
 use crate::Mechanism;
 use crate::contact::{Pair, near_pairs, overlap};
-use crate::model::{Law, Pose, Twist};
+use crate::model::{Law, Pose, Twist, along};
 use crate::solve::{Demand, Firmness, Island};
 
 impl State {
@@ -38,7 +38,7 @@ impl State {
             let mut demand =
                 Demand::new([], wanted, if element.law.is_rigid() { Firmness::Rigid } else { Firmness::Firm });
             element.coordinate.evaluate(poses, &mut demand.gradient);
-            demand.change -= demand.gradient.iter().map(|(body, row)| row.dot(&self.velocities[*body])).sum::<f64>();
+            demand.change -= along(&demand.gradient, &self.velocities);
             demands.push(demand);
         }
     }

@@ -8,6 +8,7 @@ use rapier2d::prelude::*;
 
 use super::to_rapier;
 use crate::Mechanism;
+use crate::contact::may_meet;
 use crate::model::PieceId;
 
 pub(super) fn collider(mechanism: &Mechanism, piece: PieceId) -> Option<ColliderBuilder> {
@@ -73,12 +74,6 @@ impl PhysicsHooks for Layers<'_> {
         let pieces = [context.collider1, context.collider2].map(|handle| piece_of(&context.colliders[handle]));
         may_meet(self.0, pieces).then_some(SolverFlags::COMPUTE_RIGID_IMPULSES)
     }
-}
-
-fn may_meet(mechanism: &Mechanism, pieces: [PieceId; 2]) -> bool {
-    let [a, b] = pieces.map(|piece| mechanism.piece(piece).z);
-    let shares_depth = a[1].min(b[1]) - a[0].max(b[0]) > 1e-9 * (a[1] - a[0]).min(b[1] - b[0]);
-    shares_depth && mechanism.may_touch(pieces[0].0, pieces[1].0)
 }
 
 /// Whether a piece can do without the filter, which rapier would ask about each of its pairs in every step.

@@ -27,9 +27,7 @@ pub(crate) fn beyond_reach(mechanism: &Mechanism) -> Option<(Arc<str>, String)> 
     }
     let bodies = &mechanism.bodies;
     (0..bodies.len()).flat_map(|b| (0..b).map(move |a| (a, b))).find_map(|(a, b)| {
-        let is_across = !Arc::ptr_eq(&bodies[a].plane, &bodies[b].plane)
-            && mechanism.may_touch(a, b)
-            && !mechanism.relation(a, b).is_same;
+        let is_across = !mechanism.relation(a, b).is_same && mechanism.may_touch(a, b);
         is_across.then(|| {
             refuse(&bodies[b].name, &format!("contact across planes, and this part could touch `{}`", bodies[a].name))
         })?

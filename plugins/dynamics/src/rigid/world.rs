@@ -5,8 +5,8 @@ use rapier2d::prelude::*;
 
 use super::colliders::{Layers, collider, piece_of};
 use super::{from_rapier, joints, to_rapier};
+use crate::State;
 use crate::model::{self, Gradient, Law, Twist};
-use crate::{Mechanism, State};
 
 /// How many times a second a motor closes the gap to its speed: so many that it is rigid.
 const MOTOR_GAIN: f64 = 1e12;
@@ -120,7 +120,7 @@ impl World {
         let ringing = (0..state.forces.len()).map(|index| state.element(index)).filter_map(|element| {
             let Law::Spring { stiffness, .. } = element.law else { return None };
             element.coordinate.evaluate(poses, &mut gradient);
-            Some((0.1 * coarseness).min(0.7) / (stiffness * mobility(mechanism, &gradient)).sqrt())
+            Some((0.1 * coarseness).min(0.7) / (stiffness * mechanism.mobility_along(&gradient)).sqrt())
         });
         ringing.fold(falling.min(moving), f64::min).min(mechanism.settings.sample * coarseness.min(1.0))
     }
@@ -183,9 +183,9 @@ impl World {
                 // Taken half a step ahead, with the damper implicit, so that neither feeds energy in.
                 &Law::Spring { stiffness, rest, damping } => {
                     let value = element.coordinate.evaluate(poses, &mut gradient);
-                    let rate: f64 = gradient.iter().map(|(body, row)| row.dot(&state.velocities[*body])).sum();
+                    let rate = model::along(&gradient, &state.velocities);
                     -stiffness * (value + rate * step / 2.0 - rest)
-                        - damping * rate / (1.0 + damping * mobility(&mechanism, &gradient) * step)
+                        - damping * rate / (1.0 + damping * mechanism.mobility_along(&gradient) * step)
                 }
                 _ => continue,
             };
@@ -263,8 +263,4 @@ impl World {
             })
         })
     }
-}
-
-fn mobility(mechanism: &Mechanism, gradient: &Gradient) -> f64 {
-    gradient.iter().map(|(body, row)| mechanism.bodies[*body].mobility(row)).sum()
 }

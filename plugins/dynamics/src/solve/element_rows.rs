@@ -6,7 +6,7 @@ use super::Grip;
 use super::newton::{Progress, Stages};
 use super::radau::NODES;
 use super::system::System;
-use crate::model::{Element, Gradient, Law};
+use crate::model::{Element, Gradient, Law, along};
 
 /// How quickly a stalled position drive tries to close its lag, in seconds.
 const CATCH_UP: f64 = 0.01;
@@ -47,14 +47,11 @@ impl ElementRows {
         let (mechanism, step) = (stages.mechanism, stages.step);
         self.index = index;
         self.start.0 = element.coordinate.evaluate(stages.start_poses, &mut self.start.1);
-        let moving =
-            self.start.1.iter().map(|(body, row)| (&mechanism.bodies[*body], row)).filter(|(body, _)| !body.is_fixed);
-        self.mobility = moving.clone().map(|(body, row)| body.mobility(row)).sum();
-        self.leverage = moving.map(|(body, row)| row.xy().norm_squared() + (row.z / body.size).powi(2)).sum();
+        (self.mobility, self.leverage) = (mechanism.mobility_along(&self.start.1), mechanism.leverage(&self.start.1));
         let start_target = if let Law::Place(position) = &element.law { position.at(stages.time) } else { 0.0 };
         // Taking out the last step's rounding within a very short step would show as a spike of force.
         let drift = (start_target - self.start.0) * (step / mechanism.settings.sample).min(1.0).powi(2);
-        let rate: f64 = self.start.1.iter().map(|(body, row)| row.dot(&stages.start_velocities[*body])).sum();
+        let rate = along(&self.start.1, stages.start_velocities);
         for (stage, rows) in self.stages.iter_mut().enumerate() {
             let time = stages.time_of(stage);
             let signal = element.law.signal().map_or(0.0, |signal| signal.at(time));
@@ -85,9 +82,6 @@ impl ElementRows {
         for (stage, rows) in self.stages.iter_mut().enumerate() {
             let poses = &stages.poses[stage];
             let value = element.coordinate.evaluate(poses, &mut rows.gradient);
-            let along = |gradient: &Gradient, twists: &[crate::model::Twist]| {
-                gradient.iter().map(|(body, row)| row.dot(&twists[*body])).sum::<f64>()
-            };
             let rate = || along(&rows.gradient, &stages.velocities[stage]);
             rows.previous = rows.force;
             let (force, stiffness, damping) = match element.law {

@@ -40,7 +40,7 @@ pub(crate) struct Islands {
     /// For each body, its place among its island's bodies.
     pub places: Vec<usize>,
     /// For each body, its island.
-    pub homes: Vec<usize>,
+    homes: Vec<usize>,
     /// The pairs of moving bodies in touch that this grouping was made for.
     touching: Option<Vec<(usize, usize)>>,
 }
@@ -58,9 +58,14 @@ impl Islands {
         }
         self.list.iter_mut().for_each(|island| island.contacts.clear());
         for (index, contact) in engaged() {
-            let [a, b] = contact.pair.bodies(mechanism);
-            self.list[self.homes[a].min(self.homes[b])].contacts.push(index);
+            let home = self.home_of(contact.pair.bodies(mechanism));
+            self.list[home].contacts.push(index);
         }
+    }
+
+    /// The island of two bodies in touch, of which one may be fixed.
+    pub fn home_of(&self, [a, b]: [usize; 2]) -> usize {
+        self.homes[a].min(self.homes[b])
     }
 
     fn regroup(&mut self, state: &State, touching: Vec<(usize, usize)>) {

@@ -6,7 +6,7 @@ use super::radau::{self, RATE, apply};
 use super::system::FIXED;
 use super::{Attempt, Grip, Island, Workspace};
 use crate::Mechanism;
-use crate::model::{Gradient, Law, Twist};
+use crate::model::{Gradient, Law, Twist, along};
 
 /// How much a demand counts when demands conflict.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,9 +41,7 @@ impl Demand {
     }
 
     fn weight(&self, mechanism: &Mechanism, heaviest: f64) -> f64 {
-        let moving =
-            self.gradient.iter().map(|(body, row)| (&mechanism.bodies[*body], row)).filter(|(body, _)| !body.is_fixed);
-        let leverage: f64 = moving.map(|(body, row)| row.xy().norm_squared() + (row.z / body.size).powi(2)).sum();
+        let leverage = mechanism.leverage(&self.gradient);
         // A row that hardly moves anything must not be met by moving things a long way.
         let unit = if leverage > 0.0 { heaviest / leverage } else { 0.0 };
         match self.firmness {
@@ -144,9 +142,7 @@ impl Island {
             };
             let mut demand = Demand::new([], 0.0, Firmness::Rigid);
             element.coordinate.evaluate(poses, &mut demand.gradient);
-            demand.change = wanted.map_or(0.0, |wanted| {
-                wanted - demand.gradient.iter().map(|(body, row)| row.dot(&velocities[*body])).sum::<f64>()
-            });
+            demand.change = wanted.map_or(0.0, |wanted| wanted - along(&demand.gradient, velocities));
             demands.push(demand);
             owners.push(Owner::Element(number));
         }
