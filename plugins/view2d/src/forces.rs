@@ -10,7 +10,7 @@ use crate::{Selection, colors};
 /// The most arrows that are given numbers; the strongest are.
 const MOST_LABELS: usize = 8;
 
-/// The most arrows that are drawn. All those of a crowd would hide its parts.
+/// The most arrows that are drawn. All those of a crowd would hide its parts, so they are fewer and shorter.
 const MOST_ARROWS: usize = 32;
 
 /// A force at a point, both in the world.
@@ -75,7 +75,10 @@ pub fn arrows(frame: &Frame, selection: &Selection, typical: f64) -> Vec<Arrow> 
     };
     let mut arrows: Vec<Arrow> = contacts.chain(reactions).chain(loads).filter_map(arrow).collect();
     arrows.sort_by(|a, b| b.force.norm().total_cmp(&a.force.norm()));
-    arrows.truncate(MOST_ARROWS);
+    if arrows.len() >= MOST_ARROWS {
+        arrows.truncate(MOST_ARROWS);
+        arrows.iter_mut().for_each(|arrow| arrow.length /= 3.0);
+    }
     arrows
 }
 
@@ -86,12 +89,10 @@ pub(crate) fn draw(pen: &mut Pen, arrows: &[Arrow]) {
             body > 0 && !mechanism.bodies[body].is_fixed && mechanism.bodies[body].plane.name == pen.plane.name
         })
     };
-    let here: Vec<&Arrow> = arrows.iter().filter(is_here).collect();
-    let longest = if here.len() == MOST_ARROWS { 30.0 } else { 90.0 };
     let mut tips = Vec::new();
-    for arrow in here {
+    for arrow in arrows.iter().filter(is_here) {
         let seen = pen.plane.axes.tr_mul(&arrow.force).normalize().xy() * arrow.length;
-        let (from, span) = (pen.project(arrow.point), vec2(seen.x as f32, -seen.y as f32) * longest);
+        let (from, span) = (pen.project(arrow.point), vec2(seen.x as f32, -seen.y as f32) * 90.0);
         pen.painter.circle_filled(from, 2.2, arrow.color);
         pen.arrow(from, from + span, 1.8, arrow.color);
         if tips.len() < MOST_LABELS {

@@ -113,13 +113,11 @@ pub(crate) fn draw(pen: &mut Pen, fills: &mut Fills, selection: &Selection, hove
             }
             continue;
         }
-        let motion = pen.frame.motion(body);
+        let (motion, color) = (pen.frame.motion(body), color(body));
         let widest =
             piece.region.edges().filter_map(|edge| edge.bend).map(|bend| bend.circle.radius).fold(0.0, f64::max);
         let (fill, mut mesh) = (fills.of(&piece.region, pen.arc_step(widest)), Mesh::default());
-        fill.points
-            .iter()
-            .for_each(|point| mesh.colored_vertex(pen.camera.to_screen(motion.point(*point)), color(body)));
+        fill.points.iter().for_each(|point| mesh.colored_vertex(pen.camera.to_screen(motion.point(*point)), color));
         mesh.indices.extend(fill.indices.as_flattened());
         pen.painter.add(mesh);
         for points in pen.loops(&piece.region, &motion) {

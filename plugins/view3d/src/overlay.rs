@@ -106,8 +106,8 @@ pub(crate) fn draw_marks(
         marks.arrow(from, from + way * length as f32, color(ink)).with_tip_length(0.04);
     };
     let forces = if look.forces { arrows(frame, &selection, mechanism.handling_force()) } else { Vec::new() };
-    let longest = if forces.len() > 40 { 0.15 } else { 0.5 };
-    forces.into_iter().for_each(|force| arrow(force.point, force.force, longest * force.length, force.color));
+
+    forces.into_iter().for_each(|force| arrow(force.point, force.force, 0.5 * force.length, force.color));
     for (body, point, force) in frame.pushes() {
         let plane = &mechanism.bodies[body].plane;
         arrow(
