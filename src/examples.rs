@@ -31,7 +31,10 @@ const EXAMPLES: &[Example] = built_in![
     "push-latch",
     "snap-fit",
     "worn-pin",
-    "hopper"
+    "hopper",
+    "triangle",
+    "box-in-a-hole",
+    "belt"
 ];
 
 impl Example {

@@ -22,7 +22,7 @@ pub fn workbench(source: Source, edits: Vec<Edit>) -> App {
     let mut app = App::new();
     app.add_plugins(
         DefaultPlugins
-            .set(WindowPlugin { primary_window: Some(window), ..default() })
+            .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
             .set(LogPlugin { level: Level::ERROR, ..default() }),
     )
     .add_plugins((ClickworkPlugins, WorkbenchPlugin))

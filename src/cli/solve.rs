@@ -29,6 +29,11 @@ pub fn solve(model: &Path, common: &Common) -> Result<(), Stop> {
         "Free coordinates left: {}. Most unknowns solved together: {}.",
         diagnosis.freedom, diagnosis.largest_system
     ));
+    let loose: Vec<String> =
+        diagnosis.loose.iter().map(|(name, directions)| format!("{name} ({directions})")).collect();
+    lines.extend(
+        (!loose.is_empty()).then(|| format!("Can still move, and in how many directions: {}.", loose.join(", "))),
+    );
     lines.extend(
         diagnosis.redundant.iter().map(|group| format!("One of these constraints adds nothing: {}.", group.join(", "))),
     );
@@ -51,6 +56,7 @@ fn for_programs(values: &[(String, Vec<f64>)], diagnosis: &Diagnosis) -> Value {
     json!({
         "values": values.iter().map(|(name, coordinates)| (name.clone(), value(coordinates))).collect::<Map<_, _>>(),
         "freedom": diagnosis.freedom,
+        "loose": diagnosis.loose,
         "largest_system": diagnosis.largest_system,
         "redundant": diagnosis.redundant,
         "conflicting": diagnosis.conflicting,

@@ -7,10 +7,15 @@ use super::{Stop, find, load, output};
 
 pub fn open(model: Option<&Path>, common: &Common) -> Result<(), Stop> {
     let model = model.unwrap_or(Path::new(clickwork::examples()[0].name));
-    if let Err(error) = load(model, common, []) {
+    // A design that cannot be solved is best mended in the window.
+    let unsolved = match load(model, common, []) {
+        Err(error) if error.blame() != clickwork::Blame::Design => return Err(error.into()),
+        outcome => outcome.err(),
+    };
+    let Err(reason) = show(find(model)?, common) else { return Ok(()) };
+    if let Some(error) = unsolved {
         return super::solve::report_unsolved(error, common);
     }
-    let Err(reason) = show(find(model)?, common) else { return Ok(()) };
     output::complain(&format!("No window: {reason}.\nRunning the model without one instead.\n"));
     super::run::run(&RunOptions { model: model.into(), ..RunOptions::default() }, common)
 }

@@ -2,6 +2,9 @@
 
 mod blows;
 mod command_line;
+mod constraints;
+mod curves;
+mod editing;
 mod faults;
 mod flexures;
 mod friction;
@@ -16,3 +19,4 @@ mod rigid;
 mod shutter;
 mod sketch;
 mod support;
+mod tools;

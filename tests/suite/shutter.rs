@@ -17,7 +17,7 @@ fn failures(name: &str, edits: impl IntoIterator<Item = Edit>) -> Vec<String> {
 
 #[test]
 fn every_model_passes_its_checks_but_the_two_faulty_shutters() {
-    for model in examples() {
+    for model in examples().iter().filter(|model| model.source().text().contains("[parts")) {
         let expected: &[&str] = match model.name {
             "shutter-sticks" => &["returns_home", "closed_on_reset"],
             "shutter-leaks" => &["closed_on_reset"],

@@ -4,15 +4,11 @@ use std::f64::consts::PI;
 
 use bevy_app::{App, Update};
 use bevy_ecs::prelude::*;
-use clickwork::{Blame, ClickworkPlugins, ClickworkSystems, Edit, Edits, Model, Part, Source};
+use clickwork::{ClickworkPlugins, ClickworkSystems, Edit, Edits, Model, Part, Source};
 use clickwork_document::Definition;
 use clickwork_sketch::Evaluated;
 
 use crate::support::*;
-
-fn value(model: &Model, name: &str) -> Vec<f64> {
-    model.values().into_iter().find(|(known, _)| known == name).unwrap().1
-}
 
 #[test]
 fn expressions_have_their_closed_form_values() {
@@ -104,41 +100,6 @@ fn a_slider_edit_keeps_the_rest_of_the_text() {
 #[test]
 fn a_chain_a_hundred_thousand_deep_evaluates() {
     let links: String = (1..=100_000).rev().map(|link| format!("v{link} = 'v{} + 1'\n", link - 1)).collect();
-    assert_eq!(value(&open(&format!("[sketch]\n{links}v0 = 0")), "v100000"), [100_000.0]);
-}
-
-const LADDER: &str = "[params]\nlength = 50\n[sketch]\nh = 'free(10)'\ntop = [0, 'h']\nw = 'free(1)'
-    [constraints]\nlater = { hold = 'w * w = h', vary = 'w' }\nreach = { hold = 'distance([30, 0], top) = length', vary = 'h' }
-    [parts]\nmarker = { shape = 'circle(top, 1)' }\n";
-
-#[test]
-fn late_constraints_are_solved_in_order_and_move_the_parts() {
-    let mut model = open(LADDER);
-    assert_near(value(&model, "w")[0], 40f64.sqrt(), 1e-10);
-    assert_eq!((model.diagnosis().freedom, model.diagnosis().largest_system), (0, 1));
-    model.edit(Edit::param("length", 34)).unwrap();
-    assert_near(model.start().mechanism().bodies[1].center.y, 16.0, 1e-10);
-}
-
-#[test]
-fn a_constraint_that_cannot_hold_blames_the_design_and_keeps_the_last_geometry() {
-    let mut model = open(LADDER);
-    let error = model.edit(Edit::param("length", 20)).unwrap_err();
-    assert!(error.blame() == Blame::Design && error.to_string().contains("`reach`"), "{error}");
-    assert_near(value(&model, "h")[0], 40.0, 1e-10);
-    model.edit(Edit::param("length", 78)).unwrap();
-    assert_near(value(&model, "h")[0], 72.0, 1e-10);
-}
-
-#[test]
-fn a_linkage_stays_on_its_branch_through_any_change_of_its_crank() {
-    let mut model = open(
-        "[params]\nq = 10\n[sketch]\nA = 'polar([0, 0], 30, q)'\nB = 'free([5, 28])'\ntruth = 'intersect(circle(A, 38), circle([8, 0], 28), right)'
-        [constraints]\ncoupler = 'distance(A, B) = 38'\nrocker = 'distance([8, 0], B) = 28'",
-    );
-    let mut rng = fastrand::Rng::with_seed(3);
-    for _ in 0..25 {
-        model.edit(Edit::param("q", rng.i32(-360..=360))).unwrap();
-        (0..2).for_each(|axis| assert_near(value(&model, "B")[axis], value(&model, "truth")[axis], 1e-8));
-    }
+    let model = open(&format!("[sketch]\n{links}v0 = 'free(0)'\n[constraints]\nend = 'v100000 = 7'"));
+    assert_eq!(value(&model, "v0"), [-99_993.0]);
 }

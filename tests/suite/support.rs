@@ -84,3 +84,8 @@ pub const FLOOR: &str = "[parts]\nfloor = { shape = 'rect([0, -5], 2000, 10)', m
 pub const GRAVITY: &str = "gravity = [0, -9810]\n";
 /// The weight of a gram, in newtons.
 pub const GRAM: f64 = 9.81e-3;
+
+/// The coordinates of a param or sketch entry.
+pub fn value(model: &Model, name: &str) -> Vec<f64> {
+    model.values().into_iter().find(|(known, _)| known == name).unwrap().1
+}

@@ -13,6 +13,8 @@ use crate::Source;
 pub struct Span {
     pub(crate) start: usize,
     pub(crate) end: usize,
+    /// How many patches the text had had when these places were true.
+    pub(crate) patches: usize,
 }
 
 impl PartialEq for Span {
@@ -23,11 +25,11 @@ impl PartialEq for Span {
 
 impl Span {
     pub(crate) fn of(range: Option<std::ops::Range<usize>>) -> Self {
-        range.map_or_else(Self::default, |range| Self { start: range.start, end: range.end })
+        range.map_or_else(Self::default, |range| Self { start: range.start, end: range.end, patches: 0 })
     }
 
     pub(crate) fn to(self, last: Self) -> Self {
-        Self { start: self.start, end: last.end }
+        Self { end: last.end, ..self }
     }
 
     /// Whether the span points at nothing, as those of built-in entries do.
@@ -61,6 +63,11 @@ impl Diagnostic {
         Self { blame: Blame::Input, message: message.into(), span, help: None }
     }
 
+    /// The cause alone.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
     /// The same, blamed on something else.
     pub fn blaming(self, blame: Blame) -> Self {
         Self { blame, ..self }
@@ -91,10 +98,10 @@ impl Diagnostic {
 
     /// Sets the problem beside the text that it points into.
     pub fn report(&self, source: &Source) -> Report {
-        let text = source.text();
-        let start = text.floor_char_boundary(self.span.start);
+        let (text, range) = (source.text(), source.range(self.span));
+        let start = text.floor_char_boundary(range.start);
         let line_end = text[start..].find(['\r', '\n']).map_or(text.len(), |length| start + length);
-        let end = text.floor_char_boundary(self.span.end.clamp(start, line_end));
+        let end = text.floor_char_boundary(range.end.clamp(start, line_end));
         let line = (!self.span.is_nowhere()).then(|| text[..start].matches('\n').count() + 1);
         let title = if line.is_some() { self.message.clone() } else { format!("{}: {}", source.name(), self.message) };
         let snippet = Snippet::source(text).path(source.name()).annotation(AnnotationKind::Primary.span(start..end));

@@ -1,6 +1,6 @@
 //! The syntax tree of an expression.
 
-use crate::{Quantity, Span};
+use crate::{Diagnostic, Quantity, Span, Units};
 
 /// An expression, with its place in the model's text.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +23,32 @@ pub enum Term {
 }
 
 impl Expression {
+    /// Parses an expression that is not in the model's text. Its spans point nowhere.
+    pub fn parse(text: &str, units: Units) -> Result<Self, Diagnostic> {
+        crate::parser::parse(text, units, &|_| Span::default())
+    }
+
+    /// The name, if that is all it is.
+    pub fn name(&self) -> Option<&str> {
+        if let Term::Name(name) = &self.term { Some(name) } else { None }
+    }
+
+    /// Whether it names nothing.
+    pub fn is_literal(&self) -> bool {
+        match &self.term {
+            Term::Number(..) => true,
+            Term::Name(_) => false,
+            Term::Call(_, arguments) => arguments.iter().all(Self::is_literal),
+        }
+    }
+
+    pub(crate) fn respan(&mut self, map: &dyn Fn(Span) -> Span) {
+        self.span = map(self.span);
+        if let Term::Call(_, arguments) = &mut self.term {
+            arguments.iter_mut().for_each(|argument| argument.respan(map));
+        }
+    }
+
     /// The arguments, if this is a call of `function`.
     pub fn call_of(&self, function: &str) -> Option<&[Expression]> {
         match &self.term {

@@ -3,23 +3,29 @@
 //! The text is the only thing saved. Each entry of it becomes an entity with a [`Definition`], and an edit touches
 //! only the entities whose definitions differ afterwards.
 
+mod change;
 mod diagnostic;
 mod edit;
 mod entry;
 mod expression;
+mod index;
+mod layout;
 mod lexer;
 mod parser;
+mod patch;
 mod plugin;
 mod reader;
 mod schema;
 mod source;
 mod units;
 
+pub use change::{Change, is_name, spell};
 pub use diagnostic::{Blame, Diagnostic, Report, Span, nearest};
 pub use edit::Edit;
 pub use entry::{Entry, Field, Fields, Reference, Written};
 pub use expression::{Expression, Term};
-pub use plugin::{ClickworkSystems, Definition, Document, DocumentPlugin, Edits, Faults, Index, Revision};
+pub use index::Index;
+pub use plugin::{ClickworkSystems, Definition, Document, DocumentPlugin, Edits, Faults, Redefined, Revision};
 pub use schema::{Form, Key, Table};
 pub use source::Source;
 pub use units::{Quantity, Units, figure};

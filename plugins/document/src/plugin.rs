@@ -1,11 +1,13 @@
 //! The document in the world: one entity for each entry, kept in step with the text.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use bevy_app::{App, Plugin, Update};
+use bevy_ecs::entity::EntityHashSet;
 use bevy_ecs::prelude::*;
+use bevy_ecs::system::SystemParam;
 
-use crate::{Diagnostic, Edit, Entry, Report, Source, Table, Units};
+use crate::{Diagnostic, Edit, Entry, Form, Index, Report, Source, Units, spell};
 
 /// The stages of a frame, which run in this order in `Update`.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -38,6 +40,7 @@ impl Plugin for DocumentPlugin {
             .init_resource::<Edits>()
             .init_resource::<Faults>()
             .init_resource::<Index>()
+            .init_resource::<Redefined>()
             .init_resource::<Revision>()
             .configure_sets(Update, (ApplyEdits, Propagate, Solve, Rebuild, Step, Show, Draw).chain())
             .add_systems(Update, apply_edits.in_set(ApplyEdits).run_if(|edits: Res<Edits>| !edits.0.is_empty()));
@@ -48,6 +51,7 @@ impl Plugin for DocumentPlugin {
 #[derive(Resource, Debug, Default)]
 pub struct Document {
     source: Source,
+    draft: Option<Source>,
     units: Units,
 }
 
@@ -55,6 +59,11 @@ impl Document {
     /// The text.
     pub fn source(&self) -> &Source {
         &self.source
+    }
+
+    /// The latest text, if it could not be read.
+    pub fn draft(&self) -> Option<&Source> {
+        self.draft.as_ref()
     }
 
     /// The units that it is written in.
@@ -71,6 +80,8 @@ pub struct Revision {
     pub model: u64,
     /// How many times the text has changed.
     pub text: u64,
+    /// How many times a drag has moved values, which leaves the text as it is.
+    pub values: u64,
 }
 
 /// The edits that the next frame will apply.
@@ -126,84 +137,96 @@ impl std::ops::Deref for Definition {
     }
 }
 
-/// Finds the entity of an entry. It counts as changed only when entries come, go or change places.
-#[derive(Resource, Debug, Default, PartialEq)]
-pub struct Index {
-    by_name: BTreeMap<Table, HashMap<String, (Table, Entity)>>,
-    by_table: BTreeMap<Table, Vec<Entity>>,
+/// The entries whose meaning has changed since the sketch last looked, each as it was before.
+#[derive(Resource, Debug, Default)]
+pub struct Redefined(pub Vec<(Entity, Entry)>);
+
+/// The entities of the entries.
+#[derive(SystemParam)]
+struct Entries<'w, 's> {
+    commands: Commands<'w, 's>,
+    index: ResMut<'w, Index>,
+    definitions: Query<'w, 's, &'static mut Definition>,
+    redefined: ResMut<'w, Redefined>,
 }
 
-impl Index {
-    /// The entry called `name` in the set of names that `table` uses, and the table that it is really in.
-    pub fn find(&self, table: Table, name: &str) -> Option<(Table, Entity)> {
-        self.by_name.get(&table.namespace())?.get(name).copied()
+impl Entries<'_, '_> {
+    fn redefine(&mut self, entity: Entity, entry: Entry) {
+        let Ok(mut definition) = self.definitions.get_mut(entity) else { return };
+        // Its spans may have moved even if it has not changed.
+        let former = std::mem::replace(&mut definition.bypass_change_detection().0, entry);
+        if definition.0 != former {
+            definition.set_changed();
+            self.redefined.0.push((entity, former));
+        }
     }
 
-    /// Every name in the set that `table` uses, in no order, each with its own table.
-    pub fn names(&self, table: Table) -> impl Iterator<Item = (&str, Table)> {
-        self.by_name.get(&table.namespace()).into_iter().flatten().map(|(name, (table, _))| (name.as_str(), *table))
+    /// Makes an edit that replaces one value, and says whether it was one.
+    fn patch(&mut self, edit: &Edit, document: &mut Document) -> bool {
+        let Edit::Set { table, name, key, value } = edit else { return false };
+        let Some((_, entity)) = self.index.find(*table, name).filter(|(found, _)| found == table) else { return false };
+        let Ok(definition) = self.definitions.get(entity) else { return false };
+        let patched = document.source.patch(definition, key, &spell(value, Form::Anything), document.units);
+        patched.map(|entry| self.redefine(entity, entry)).is_some()
     }
 
-    /// The entries of one table: the built-in ones, then the model's in the order written.
-    pub fn table(&self, table: Table) -> &[Entity] {
-        self.by_table.get(&table).map_or(&[], Vec::as_slice)
-    }
-
-    /// Every entry, table by table.
-    pub fn all(&self) -> impl Iterator<Item = Entity> {
-        self.by_table.values().flatten().copied()
+    fn replace_all(&mut self, entries: Vec<Entry>, is_other_model: bool) {
+        let mut next = Index::default();
+        for entry in entries {
+            let (table, name) = (entry.table, entry.name.clone());
+            let entity = match self.index.find(table, &name).filter(|(old, _)| *old == table && !is_other_model) {
+                Some((_, entity)) => {
+                    self.redefine(entity, entry);
+                    entity
+                }
+                None => self.commands.spawn(Definition(entry)).id(),
+            };
+            next.insert(table, name, entity);
+        }
+        let kept: EntityHashSet = next.all().collect();
+        for entity in self.index.all().filter(|entity| !kept.contains(entity)) {
+            self.commands.entity(entity).despawn();
+        }
+        self.index.set_if_neq(next);
     }
 }
 
 fn apply_edits(
-    mut commands: Commands,
     mut edits: ResMut<Edits>,
     mut document: ResMut<Document>,
     mut revision: ResMut<Revision>,
     mut faults: ResMut<Faults>,
-    mut index: ResMut<Index>,
-    mut definitions: Query<&mut Definition>,
+    mut entries: Entries,
 ) {
-    let mut source = document.source.clone();
+    let edits = std::mem::take(&mut edits.0);
+    faults.set(ClickworkSystems::ApplyEdits, []);
+    document.draft = None;
+    if let [edit] = &edits[..]
+        && entries.patch(edit, &mut document)
+    {
+        revision.text += 1;
+        return;
+    }
+    let mut source = document.source.with_text(document.source.text().into());
     let mut is_other_model = false;
-    for edit in std::mem::take(&mut edits.0) {
+    for edit in edits {
         is_other_model |= matches!(edit, Edit::Open(_));
         source = match edit.apply(&source) {
             Ok(edited) => edited,
             Err(fault) => return faults.set_in(ClickworkSystems::ApplyEdits, &source, [fault]),
         };
     }
-    let (units, entries) = match crate::reader::read(source.text()) {
+    let (units, read) = match crate::reader::read(source.text()) {
         Ok(read) => read,
-        Err(found) => return faults.set_in(ClickworkSystems::ApplyEdits, &source, found),
+        Err(found) => {
+            faults.set_in(ClickworkSystems::ApplyEdits, &source, found);
+            document.draft = Some(source);
+            return;
+        }
     };
-    faults.set(ClickworkSystems::ApplyEdits, []);
     // No motion carries over into other units.
     let is_other_model = is_other_model || units != document.units;
-    *document = Document { source, units };
-    *revision = Revision { model: revision.model + u64::from(is_other_model), text: revision.text + 1 };
-
-    let mut next = Index::default();
-    for entry in entries {
-        let (table, name) = (entry.table, entry.name.clone());
-        let known = index.find(table, &name).filter(|(old_table, _)| *old_table == table && !is_other_model);
-        let entity = match known.and_then(|(_, entity)| Some((entity, definitions.get_mut(entity).ok()?))) {
-            Some((entity, mut definition)) => {
-                if definition.0 != entry {
-                    definition.set_changed();
-                }
-                // Its spans may have moved even if it has not changed.
-                definition.bypass_change_detection().0 = entry;
-                entity
-            }
-            None => commands.spawn(Definition(entry)).id(),
-        };
-        next.by_name.entry(table.namespace()).or_default().insert(name, (table, entity));
-        next.by_table.entry(table).or_default().push(entity);
-    }
-    let kept: bevy_ecs::entity::EntityHashSet = next.all().collect();
-    for entity in index.all().filter(|entity| !kept.contains(entity)) {
-        commands.entity(entity).despawn();
-    }
-    index.set_if_neq(next);
+    *document = Document { source, draft: None, units };
+    *revision = Revision { model: revision.model + u64::from(is_other_model), text: revision.text + 1, ..*revision };
+    entries.replace_all(read, is_other_model);
 }

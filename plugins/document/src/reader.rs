@@ -10,7 +10,7 @@ use crate::{Diagnostic, Entry, Expression, Field, Fields, Form, Key, Reference, 
 /// The version of the file format that this program reads.
 const FORMAT: i64 = 1;
 const BUILT_IN: &str = include_str!("built_in.toml");
-const RESERVED: &[(&str, &str)] = &[
+pub(crate) const RESERVED: &[(&str, &str)] = &[
     ("t", "the time"),
     ("pi", "the number π"),
     ("and", "an operator"),
@@ -45,6 +45,17 @@ pub(crate) fn read(text: &str) -> Result<(Units, Vec<Entry>), Vec<Diagnostic>> {
     Ok((units, entries))
 }
 
+/// The expression that a TOML value holds, with spans counted from its start.
+pub(crate) fn read_value(value: &str, units: Units) -> Option<Expression> {
+    const KEY: &str = "v=";
+    let text = format!("{KEY}{value}");
+    let document = toml_edit::Document::parse(text.as_str()).ok().filter(|document| document.len() == 1)?;
+    let mut expression =
+        Reader { text: Some(&text), units, faults: Vec::new() }.expression(document.get("v")?.as_value()?).ok()?;
+    expression.respan(&|span| Span::of(Some(span.start - KEY.len()..span.end - KEY.len())));
+    Some(expression)
+}
+
 fn syntax_fault(text: &str, error: &toml_edit::TomlError) -> Diagnostic {
     let span = Span::of(error.span());
     let fault = Diagnostic::new(Span { end: span.end.max(span.start + 1), ..span }, error.message().trim());
@@ -74,7 +85,7 @@ fn check_format(top: &toml_edit::Table) -> Result<(), Diagnostic> {
                 Diagnostic::new(Span::of(top.key(near).and_then(|key| key.span())), format!("unknown key `{near}`"))
                     .help("did you mean `format`?")
             }
-            None => Diagnostic::new(Span { start: 0, end: 1 }, "the model does not say its format")
+            None => Diagnostic::new(Span::of(Some(0..1)), "the model does not say its format")
                 .help(format!("make its first line `format = {FORMAT}`")),
         });
     };
@@ -241,10 +252,13 @@ impl Reader<'_> {
             Value::String(string) => {
                 // Escapes make the string differ from its spelling; a fault then points at the whole of it.
                 let spelling = self.text.map(|text| &text[span.start..span.end]);
-                let origin =
-                    spelling.and_then(|spelling| spelling.find(string.value().as_str())).map(|at| span.start + at);
+                let starts_at = |at: &usize| {
+                    spelling.and_then(|own| own.get(*at..)).is_some_and(|rest| rest.starts_with(string.value()))
+                };
+                // After one quote, or after three and perhaps a line break.
+                let origin = [1, 3, 4, 5].into_iter().find(starts_at).map(|at| span.start + at);
                 let locate = |range: Range<usize>| {
-                    origin.map_or(span, |origin| Span { start: origin + range.start, end: origin + range.end.max(1) })
+                    origin.map_or(span, |origin| Span::of(Some(origin + range.start..origin + range.end.max(1))))
                 };
                 return crate::parser::parse(string.value(), self.units, &locate);
             }

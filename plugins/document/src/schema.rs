@@ -56,7 +56,7 @@ pub enum Form {
     Reading,
     /// A condition that may use `t` and the functions that read the mechanism.
     Condition,
-    /// Two numbers or two points with `=` between them.
+    /// Two numbers or two points with `=` between them, or a relation.
     Equation,
     /// A point or vector in a plane.
     Point,
@@ -123,10 +123,11 @@ const PARAMS: &[Key] = &[
     may("step", Positive, "What its slider moves by, such as 1 for a count"),
     may("unit", Text, "The unit shown beside its slider; a suffix on `value` or `min` gives it too"),
 ];
-const SKETCH: &[Key] = &[must("value", Anything, "A number, point, line, circle, arc or region")];
+const SKETCH: &[Key] = &[must("value", Anything, "A number, point, curve or region")];
 const CONSTRAINTS: &[Key] = &[
-    must("hold", Equation, "The equation to keep true"),
+    must("hold", Equation, "The equation or relation to keep true"),
     may("vary", Names(Table::Sketch), "The free value that maintains it; by default, any that it depends on"),
+    may("offset", Number, "How far from what it measures its dimension is drawn"),
 ];
 const MATERIALS: &[Key] = &[
     may("density", Positive, "Mass per volume"),

@@ -13,4 +13,4 @@ mod solve;
 
 pub use model::{Body, Drive, Flexure, Joint, JointKind, Load, Mechanism, Piece, Plane, Settings, Spring, Vec3};
 pub use motion::{Event, EventKind, Frame, Halt, Push, Simulation, State, Stride, Touch};
-pub use plugin::{Compiled, Contact, DynamicsPlugin, Part, PartPose, Shown};
+pub use plugin::{Compiled, Contact, DynamicsPlugin, Part, PartPose, Placement, Shown};

@@ -54,8 +54,9 @@ impl Compiled {
 #[derive(Resource, Debug, Default)]
 pub struct Shown(pub Option<Frame>);
 
+/// Where a plane lies in the world.
 #[derive(Component, Debug)]
-struct Placement(Arc<Plane>);
+pub struct Placement(pub Arc<Plane>);
 
 /// A part's shape and mass. It changes only when the part, its material or its plane does.
 #[derive(Component, Debug)]
@@ -82,8 +83,12 @@ pub struct Contact {
     pub touch: Touch,
 }
 
-fn rebuild_planes(mut commands: Commands, changed: Query<(Entity, &Definition, &Evaluated), Changed<Evaluated>>) {
-    for (entity, entry, evaluated) in changed.iter().filter(|(_, entry, _)| entry.table == Table::Planes) {
+fn rebuild_planes(
+    mut commands: Commands,
+    index: Res<Index>,
+    changed: Query<(Entity, &Definition, &Evaluated), Changed<Evaluated>>,
+) {
+    for (entity, entry, evaluated) in changed.iter_many(index.table(Table::Planes)) {
         if let Some(record) = evaluated.record() {
             commands.entity(entity).insert(Placement(Arc::new(build_plane(Item { entry, record }))));
         }

@@ -2,10 +2,11 @@
 
 use std::f64::consts::PI;
 
+use crate::boxes::Boxes;
 use crate::region::winding_angle;
 use crate::section::enclosed_area;
 use crate::stitch::stitch;
-use crate::{Bend, Bounds, Edge, Region, ShapeError, Vec2};
+use crate::{Bounds, Edge, Point, Real, Region, ShapeError};
 
 /// A way to combine two regions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,13 +30,15 @@ enum Lies {
     Against,
 }
 
-impl Region {
+impl<T: Real> Region<T> {
     /// Combines two regions. The result has no dangling edges, and may be empty.
     pub fn combine(&self, boolean: Boolean, other: &Self) -> Result<Self, ShapeError> {
         let (edges, tolerance) = bounding_pieces(self, boolean, other);
         Ok(Self { loops: stitch(edges, tolerance)? })
     }
+}
 
+impl Region {
     /// The area that two regions share.
     pub fn shared_area(&self, other: &Self) -> f64 {
         let (edges, _) = bounding_pieces(self, Boolean::Intersection, other);
@@ -44,31 +47,38 @@ impl Region {
 }
 
 /// The edges of the result in no order, and the tolerance to which their ends meet.
-fn bounding_pieces(a: &Region, boolean: Boolean, b: &Region) -> (Vec<Edge>, f64) {
-    let boxes = [a, b].map(|region| region.edges().map(Edge::bounds).collect::<Vec<_>>());
-    let whole = [0, 1].map(|side| boxes[side].iter().copied().fold(Bounds::EMPTY, Bounds::union));
-    let tolerance = whole[0].union(whole[1]).tolerance();
-    let mut cuts = [0, 1].map(|side| vec![Vec::new(); boxes[side].len()]);
-    for (i, edge) in a.edges().enumerate().filter(|(i, _)| boxes[0][*i].distance(&whole[1]) <= 2.0 * tolerance) {
-        for (j, other) in b.edges().enumerate().filter(|(j, _)| boxes[0][i].distance(&boxes[1][*j]) <= 2.0 * tolerance)
-        {
-            for point in edge.meetings(other, tolerance) {
+fn bounding_pieces<T: Real>(a: &Region<T>, boolean: Boolean, b: &Region<T>) -> (Vec<Edge<T>>, f64) {
+    let edges = [a, b].map(|region| region.edges().copied().collect::<Vec<_>>());
+    let boxes = [0, 1].map(|side| Boxes::round(&edges[side]));
+    let tolerance = boxes[0].whole.union(boxes[1].whole).tolerance();
+    let mut cuts = [0, 1].map(|side| vec![Vec::new(); edges[side].len()]);
+    for (i, edge) in edges[0].iter().enumerate() {
+        for j in boxes[1].near(boxes[0].each[i], 2.0 * tolerance) {
+            for point in edge.meetings(&edges[1][j], tolerance) {
                 cuts[0][i].push(point);
                 cuts[1][j].push(point);
             }
         }
     }
     let mut kept = Vec::new();
-    for (side, (region, other)) in [(a, b), (b, a)].into_iter().enumerate() {
-        for piece in region.edges().zip(&cuts[side]).flat_map(|(edge, cuts)| split(edge, cuts, tolerance)) {
-            // A stretch that both boundaries share is taken from the first alone.
-            match (boolean, side, lies(&piece, other, &boxes[1 - side], &whole[1 - side], tolerance)) {
-                (Boolean::Union, _, Lies::Outside)
-                | (Boolean::Intersection, _, Lies::Inside)
-                | (Boolean::Union | Boolean::Intersection, 0, Lies::Along)
-                | (Boolean::Difference, 0, Lies::Outside | Lies::Against) => kept.push(piece),
-                (Boolean::Difference, 1, Lies::Inside) => kept.push(piece.reversed()),
-                _ => {}
+    for side in 0..2 {
+        // Along a run of edges that the other boundary does not meet, nothing changes.
+        let mut uncut: Option<(Point<T>, Lies)> = None;
+        for (edge, cuts) in edges[side].iter().zip(&cuts[side]) {
+            for piece in split(edge, cuts, tolerance) {
+                let known = uncut.filter(|(end, _)| cuts.is_empty() && *end == piece.start).map(|(_, place)| place);
+                let place =
+                    known.unwrap_or_else(|| lies(&piece.plain(), &edges[1 - side], &boxes[1 - side], tolerance));
+                uncut = cuts.is_empty().then_some((piece.end, place));
+                // A stretch that both boundaries share is taken from the first alone.
+                match (boolean, side, place) {
+                    (Boolean::Union, _, Lies::Outside)
+                    | (Boolean::Intersection, _, Lies::Inside)
+                    | (Boolean::Union | Boolean::Intersection, 0, Lies::Along)
+                    | (Boolean::Difference, 0, Lies::Outside | Lies::Against) => kept.push(piece),
+                    (Boolean::Difference, 1, Lies::Inside) => kept.push(piece.reversed()),
+                    _ => {}
+                }
             }
         }
     }
@@ -76,35 +86,27 @@ fn bounding_pieces(a: &Region, boolean: Boolean, b: &Region) -> (Vec<Edge>, f64)
 }
 
 /// The pieces of `edge` between the points where it is cut.
-fn split(edge: &Edge, cuts: &[Vec2], tolerance: f64) -> Vec<Edge> {
-    let least = 4.0 * tolerance / edge.length();
-    let mut stops: Vec<(f64, Vec2)> = cuts.iter().map(|&point| (edge.share_of(point), point)).collect();
-    stops.retain(|(share, _)| *share > least && *share < 1.0 - least);
-    stops.extend([(0.0, edge.start), (1.0, edge.end)]);
-    stops.sort_by(|a, b| a.0.total_cmp(&b.0));
-    stops.dedup_by(|later, earlier| later.0 - earlier.0 <= least);
-    let between = |pair: &[(f64, Vec2)]| Edge {
-        start: pair[0].1,
-        end: pair[1].1,
-        bend: edge.bend.map(|bend| Bend { sweep: bend.sweep * (pair[1].0 - pair[0].0), ..bend }),
-    };
-    stops.windows(2).map(between).collect()
+pub(crate) fn split<T: Real>(edge: &Edge<T>, cuts: &[Point<T>], tolerance: f64) -> Vec<Edge<T>> {
+    let least = 4.0 * tolerance / edge.length().plain();
+    let mut stops: Vec<(T, Point<T>)> = cuts.iter().map(|&point| (edge.share_of(point), point)).collect();
+    stops.retain(|(share, _)| share.plain() > least && share.plain() < 1.0 - least);
+    stops.extend([(T::zero(), edge.start), (T::one(), edge.end)]);
+    stops.sort_by(|a, b| a.0.plain().total_cmp(&b.0.plain()));
+    stops.dedup_by(|later, earlier| (later.0 - earlier.0).plain() <= least);
+    stops.windows(2).map(|pair| edge.between(pair[0], pair[1])).collect()
 }
 
-fn lies(piece: &Edge, region: &Region, boxes: &[Bounds], whole: &Bounds, tolerance: f64) -> Lies {
+fn lies<T: Real>(piece: &Edge, boundary: &[Edge<T>], boxes: &Boxes, tolerance: f64) -> Lies {
     let middle = piece.at(0.5);
     let spot = Bounds::EMPTY.with(middle);
-    if whole.distance(&spot) > 2.0 * tolerance {
+    if boxes.whole.distance(&spot) > 2.0 * tolerance {
         return Lies::Outside;
     }
-    let shared = region
-        .edges()
-        .zip(boxes)
-        .find(|(edge, bounds)| bounds.distance(&spot) <= 2.0 * tolerance && edge.distance(middle) <= 2.0 * tolerance);
-    match shared {
-        Some((edge, _)) if edge.tangent_at(middle).dot(&piece.tangent_at(middle)) > 0.0 => Lies::Along,
+    let mut near = boxes.near(spot, 2.0 * tolerance).map(|index| boundary[index].plain());
+    match near.find(|edge| edge.distance(middle) <= 2.0 * tolerance) {
+        Some(edge) if edge.tangent_at(middle).dot(&piece.tangent_at(middle)) > 0.0 => Lies::Along,
         Some(_) => Lies::Against,
-        None if winding_angle(region.edges(), middle) > PI => Lies::Inside,
+        None if winding_angle(boundary, middle) > PI => Lies::Inside,
         None => Lies::Outside,
     }
 }

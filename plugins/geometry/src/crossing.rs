@@ -2,31 +2,31 @@
 
 use smallvec::SmallVec;
 
-use crate::{Circle, Edge, Vec2, cross, left};
+use crate::{Circle, Edge, Point, Real, cross, left};
 
 /// Where two endless lines cross, each given by a straight edge. Parallel lines give nothing.
-pub fn line_line(a: &Edge, b: &Edge) -> Option<Vec2> {
+pub fn line_line<T: Real>(a: &Edge<T>, b: &Edge<T>) -> Option<Point<T>> {
     let (u, v) = (a.end - a.start, b.end - b.start);
     let sine = cross(u, v);
-    (sine.abs() > 1e-12 * u.norm() * v.norm()).then(|| a.start + u * (cross(b.start - a.start, v) / sine))
+    (sine.abs() > u.norm() * 1e-12 * v.norm()).then(|| a.start + u * (cross(b.start - a.start, v) / sine))
 }
 
 /// Where an endless line meets a circle, in order along the line. Within `tolerance` of tangency both are one point.
-pub fn line_circle(line: &Edge, circle: Circle, tolerance: f64) -> Option<[Vec2; 2]> {
-    let along = (line.end - line.start).try_normalize(0.0)?;
+pub fn line_circle<T: Real>(line: &Edge<T>, circle: Circle<T>, tolerance: f64) -> Option<[Point<T>; 2]> {
+    let along = (line.end - line.start).try_normalize(T::zero())?;
     let foot = line.start + along * along.dot(&(circle.center - line.start));
-    let offset = (foot - circle.center).norm();
+    let offset = cross(along, foot - circle.center).abs();
     let depth = circle.radius - offset;
-    let half = if depth > tolerance { (depth * (circle.radius + offset)).sqrt() } else { 0.0 };
-    (depth >= -tolerance).then(|| [foot - along * half, foot + along * half])
+    let half = if depth.plain() > tolerance { (depth * (circle.radius + offset)).sqrt() } else { T::zero() };
+    (depth.plain() >= -tolerance).then(|| [foot - along * half, foot + along * half])
 }
 
 /// Where two circles meet: left, then right, seen from the first centre towards the second.
 /// Within `tolerance` of tangency both are one point. Circles with one centre give nothing.
-pub fn circle_circle(a: Circle, b: Circle, tolerance: f64) -> Option<[Vec2; 2]> {
+pub fn circle_circle<T: Real>(a: Circle<T>, b: Circle<T>, tolerance: f64) -> Option<[Point<T>; 2]> {
     let apart = (b.center - a.center).norm();
-    let depth = (a.radius + b.radius - apart).min(apart - (a.radius - b.radius).abs());
-    if apart <= tolerance || depth < -tolerance {
+    let depth = (a.radius + b.radius - apart).min(apart - (a.radius - b.radius).abs()).plain();
+    if apart.plain() <= tolerance || depth < -tolerance {
         return None;
     }
     let axis = (b.center - a.center) / apart;
@@ -34,30 +34,35 @@ pub fn circle_circle(a: Circle, b: Circle, tolerance: f64) -> Option<[Vec2; 2]> 
     if depth <= tolerance {
         return Some([a.center + axis * a.radius.copysign(reach); 2]);
     }
-    let half = left(axis) * ((a.radius - reach) * (a.radius + reach)).max(0.0).sqrt();
+    let half = left(axis) * ((a.radius - reach) * (a.radius + reach)).max(T::zero()).sqrt();
     Some([a.center + axis * reach + half, a.center + axis * reach - half])
 }
 
-impl Edge {
+impl<T: Real> Edge<T> {
     /// The points that two edges share: crossings, tangencies, and the ends of one that lie on the other.
-    pub fn meetings(&self, other: &Self, tolerance: f64) -> SmallVec<[Vec2; 4]> {
+    pub fn meetings(&self, other: &Self, tolerance: f64) -> SmallVec<[Point<T>; 4]> {
         let crossings = match (self.bend, other.bend) {
             (None, None) => line_line(self, other).map(|point| [point; 2]),
             (None, Some(arc)) => line_circle(self, arc.circle, tolerance),
             (Some(arc), None) => line_circle(other, arc.circle, tolerance),
             (Some(a), Some(b)) => circle_circle(a.circle, b.circle, tolerance),
         };
-        let mut found = SmallVec::<[Vec2; 4]>::new();
+        let mut found = SmallVec::<[Point<T>; 4]>::new();
         // Ends come first, so that a crossing at an end takes that end's exact coordinates.
         for point in [self.start, self.end, other.start, other.end].into_iter().chain(crossings.into_iter().flatten()) {
-            let is_new = found.iter().all(|known| (known - point).norm() > 4.0 * tolerance);
-            if is_new && self.distance(point) <= 2.0 * tolerance && other.distance(point) <= 2.0 * tolerance {
+            let is_new = found.iter().all(|known| (known - point).norm().plain() > 4.0 * tolerance);
+            if is_new
+                && self.distance(point).plain() <= 2.0 * tolerance
+                && other.distance(point).plain() <= 2.0 * tolerance
+            {
                 found.push(point);
             }
         }
         found
     }
+}
 
+impl Edge {
     /// The least distance between two edges.
     pub fn distance_to_edge(&self, other: &Self, tolerance: f64) -> f64 {
         if !self.meetings(other, tolerance).is_empty() {

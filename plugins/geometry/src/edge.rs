@@ -2,83 +2,89 @@
 
 use std::f64::consts::TAU;
 
-use crate::{Bounds, Motion, Vec2, cross, direction, left, turn_between};
+use crate::{Bounds, Motion, Point, Real, Vec2, cross, direction, left, turn_between};
 
 /// A whole circle.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Circle {
+pub struct Circle<T: Real = f64> {
     /// The centre.
-    pub center: Vec2,
+    pub center: Point<T>,
     /// The radius, which is positive.
-    pub radius: f64,
+    pub radius: T,
 }
 
-impl Circle {
+impl<T: Real> Circle<T> {
     /// The circle through three points, unless they lie on one line.
-    pub fn through(a: Vec2, b: Vec2, c: Vec2) -> Option<Self> {
+    pub fn through(a: Point<T>, b: Point<T>, c: Point<T>) -> Option<Self> {
         let (u, v) = (b - a, c - a);
         let twice_area = cross(u, v);
-        if twice_area.abs() <= crate::COINCIDENT * u.norm() * v.norm() {
+        if twice_area.abs() <= u.norm() * crate::COINCIDENT * v.norm() {
             return None;
         }
-        let to_center = left(u * v.norm_squared() - v * u.norm_squared()) / (2.0 * twice_area);
+        let to_center = left(u * v.norm_squared() - v * u.norm_squared()) / (twice_area * 2.0);
         Some(Self { center: a + to_center, radius: to_center.norm() })
+    }
+
+    /// The same circle in other numbers.
+    pub fn cast<U: Real>(&self, cast: impl Fn(T) -> U) -> Circle<U> {
+        Circle { center: self.center.map(&cast), radius: cast(self.radius) }
     }
 }
 
 /// What makes an edge an arc.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bend {
+pub struct Bend<T: Real = f64> {
     /// The circle that the arc lies on.
-    pub circle: Circle,
+    pub circle: Circle<T>,
     /// The angle that it covers: positive counter-clockwise, up to a whole turn.
-    pub sweep: f64,
+    pub sweep: T,
 }
 
 /// A line segment or an arc, with a direction. In a region, the material lies to its left.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Edge {
+pub struct Edge<T: Real = f64> {
     /// The first point.
-    pub start: Vec2,
+    pub start: Point<T>,
     /// The last point.
-    pub end: Vec2,
+    pub end: Point<T>,
     /// The arc, if the edge is not straight.
-    pub bend: Option<Bend>,
+    pub bend: Option<Bend<T>>,
 }
 
-impl Edge {
+impl<T: Real> Edge<T> {
     /// A straight edge.
-    pub fn line(start: Vec2, end: Vec2) -> Self {
+    pub fn line(start: Point<T>, end: Point<T>) -> Self {
         Self { start, end, bend: None }
     }
 
     /// An arc that starts at the angle `from` and covers `sweep`.
-    pub fn arc(circle: Circle, from: f64, sweep: f64) -> Self {
-        let at = |angle| circle.center + direction(angle) * circle.radius;
-        let end = if sweep.abs() >= TAU { at(from) } else { at(from + sweep) };
+    pub fn arc(circle: Circle<T>, from: T, sweep: T) -> Self {
+        let at = |angle: T| circle.center + direction(angle) * circle.radius;
+        let end = if sweep.plain().abs() >= TAU { at(from) } else { at(from + sweep) };
         Self { start: at(from), end, bend: Some(Bend { circle, sweep }) }
     }
 
     /// The arc from `start` through `middle` to `end`, unless they lie on one line.
-    pub fn arc_through(start: Vec2, middle: Vec2, end: Vec2) -> Option<Self> {
+    pub fn arc_through(start: Point<T>, middle: Point<T>, end: Point<T>) -> Option<Self> {
         let circle = Circle::through(start, middle, end)?;
-        let counter_clockwise = turn_between(start - circle.center, end - circle.center).rem_euclid(TAU);
-        let sweep = if cross(middle - start, end - middle) > 0.0 { counter_clockwise } else { counter_clockwise - TAU };
+        let counter_clockwise = turn_between(start - circle.center, end - circle.center).modulo(T::two_pi());
+        let sweep =
+            if cross(middle - start, end - middle) > T::zero() { counter_clockwise } else { counter_clockwise - TAU };
         Some(Self { start, end, bend: Some(Bend { circle, sweep }) })
     }
 
     /// The length along the edge.
-    pub fn length(&self) -> f64 {
+    pub fn length(&self) -> T {
         self.bend.map_or_else(|| (self.end - self.start).norm(), |bend| bend.circle.radius * bend.sweep.abs())
     }
 
     /// The rate of turning per unit length: positive to the left.
-    pub fn curvature(&self) -> f64 {
-        self.bend.map_or(0.0, |bend| bend.sweep.signum() / bend.circle.radius)
+    pub fn curvature(&self) -> T {
+        self.bend.map_or(T::zero(), |bend| bend.sweep.signum() / bend.circle.radius)
     }
 
     /// The point a fraction `share` of the way along.
-    pub fn at(&self, share: f64) -> Vec2 {
+    pub fn at(&self, share: T) -> Point<T> {
         match self.bend {
             None => self.start + (self.end - self.start) * share,
             Some(Bend { circle, sweep }) => {
@@ -88,7 +94,7 @@ impl Edge {
     }
 
     /// The unit direction of travel at a point of the edge.
-    pub fn tangent_at(&self, point: Vec2) -> Vec2 {
+    pub fn tangent_at(&self, point: Point<T>) -> Point<T> {
         match self.bend {
             None => (self.end - self.start).normalize(),
             Some(bend) => left(point - bend.circle.center).normalize() * bend.sweep.signum(),
@@ -96,34 +102,71 @@ impl Edge {
     }
 
     /// How far along the foot of `point` lies. It is outside 0..=1 beyond the nearer end.
-    pub fn share_of(&self, point: Vec2) -> f64 {
+    pub fn share_of(&self, point: Point<T>) -> T {
         match self.bend {
             None => {
                 let chord = self.end - self.start;
-                (point - self.start).dot(&chord) / chord.norm_squared().max(f64::MIN_POSITIVE)
+                (point - self.start).dot(&chord) / chord.norm_squared().max(T::of(f64::MIN_POSITIVE))
             }
             Some(Bend { circle, sweep }) => {
                 let turn = turn_between(self.start - circle.center, point - circle.center) * sweep.signum();
-                let slack = (TAU - sweep.abs()) / 2.0;
+                let slack = (T::two_pi() - sweep.abs()) / 2.0;
                 (if turn < -slack { turn + TAU } else { turn }) / sweep.abs()
             }
         }
     }
 
     /// The point of the edge that is nearest to `point`.
-    pub fn nearest(&self, point: Vec2) -> Vec2 {
+    pub fn nearest(&self, point: Point<T>) -> Point<T> {
         match self.share_of(point) {
-            share if share <= 0.0 => self.start,
-            share if share >= 1.0 => self.end,
+            share if share <= T::zero() => self.start,
+            share if share >= T::one() => self.end,
             share => self.at(share),
         }
     }
 
     /// The distance from `point` to the edge.
-    pub fn distance(&self, point: Vec2) -> f64 {
+    pub fn distance(&self, point: Point<T>) -> T {
         (self.nearest(point) - point).norm()
     }
 
+    /// The same edge, travelled the other way.
+    pub fn reversed(&self) -> Self {
+        Self { start: self.end, end: self.start, bend: self.bend.map(|bend| Bend { sweep: -bend.sweep, ..bend }) }
+    }
+
+    /// The edge after a rigid motion.
+    pub fn moved(&self, motion: &Motion<T>) -> Self {
+        self.mapped(|point| motion.point(point), false)
+    }
+
+    /// The edge under a map that keeps distances. `reflects` says whether the map swaps left and right.
+    pub fn mapped(&self, map: impl Fn(Point<T>) -> Point<T>, reflects: bool) -> Self {
+        let bend = self.bend.map(|Bend { circle, sweep }| Bend {
+            circle: Circle { center: map(circle.center), ..circle },
+            sweep: if reflects { -sweep } else { sweep },
+        });
+        Self { start: map(self.start), end: map(self.end), bend }
+    }
+
+    /// The stretch from one point of the edge to a later one.
+    pub(crate) fn between(&self, (from, start): (T, Point<T>), (to, end): (T, Point<T>)) -> Self {
+        Self { start, end, bend: self.bend.map(|bend| Bend { sweep: bend.sweep * (to - from), ..bend }) }
+    }
+
+    /// The same edge in other numbers.
+    pub fn cast<U: Real>(&self, cast: impl Fn(T) -> U) -> Edge<U> {
+        let bend = self.bend.map(|bend| Bend { circle: bend.circle.cast(&cast), sweep: cast(bend.sweep) });
+        Edge { start: self.start.map(&cast), end: self.end.map(&cast), bend }
+    }
+
+    /// The edge without any derivative.
+    pub fn plain(&self) -> Edge {
+        self.cast(T::plain)
+    }
+}
+
+impl Edge {
     /// The point of the edge that lies farthest along the unit vector `towards`.
     pub fn extreme(&self, towards: Vec2) -> Vec2 {
         let crest = self.bend.map(|bend| bend.circle.center + towards * bend.circle.radius);
@@ -141,25 +184,6 @@ impl Edge {
             return ends;
         }
         [Vec2::x(), Vec2::y(), -Vec2::x(), -Vec2::y()].into_iter().fold(ends, |all, axis| all.with(self.extreme(axis)))
-    }
-
-    /// The same edge, travelled the other way.
-    pub fn reversed(&self) -> Self {
-        Self { start: self.end, end: self.start, bend: self.bend.map(|bend| Bend { sweep: -bend.sweep, ..bend }) }
-    }
-
-    /// The edge after a rigid motion.
-    pub fn moved(&self, motion: &Motion) -> Self {
-        self.mapped(|point| motion.point(point), false)
-    }
-
-    /// The edge under a map that keeps distances. `reflects` says whether the map swaps left and right.
-    pub fn mapped(&self, map: impl Fn(Vec2) -> Vec2, reflects: bool) -> Self {
-        let bend = self.bend.map(|Bend { circle, sweep }| Bend {
-            circle: Circle { center: map(circle.center), ..circle },
-            sweep: if reflects { -sweep } else { sweep },
-        });
-        Self { start: map(self.start), end: map(self.end), bend }
     }
 
     /// Points along the edge, from its start up to but not including its end, at most `step` radians apart.

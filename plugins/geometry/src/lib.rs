@@ -1,13 +1,23 @@
 //! Plane geometry in which arcs stay arcs: edges, regions with holes, their booleans and section properties.
 //!
+//! Constructions are generic over [`Real`], so the code that gives a value also gives its exact derivative.
+//!
 //! Angles are radians here. Nothing has an absolute tolerance: each is a fraction of the size of its operands.
 
+mod bezier;
 mod boolean;
 mod bounds;
+mod boxes;
+mod conic;
 mod crossing;
+mod curve;
 mod edge;
+mod fillet;
+mod fit;
 mod gear;
 mod mesh;
+mod offset;
+mod real;
 mod region;
 mod section;
 mod shapes;
@@ -15,14 +25,16 @@ mod spline;
 mod stitch;
 mod vector;
 
+pub use bezier::Station;
 pub use boolean::Boolean;
 pub use bounds::Bounds;
 pub use crossing::{circle_circle, line_circle, line_line};
+pub use curve::Curve;
 pub use edge::{Bend, Circle, Edge};
 pub use mesh::Triangles;
+pub use real::{Dual, Point, Real, plain};
 pub use region::{Region, ShapeError};
 pub use section::Section;
-pub use spline::spline;
 pub use vector::{Motion, Vec2, cross, direction, heading, left, turn_between};
 
 /// Points closer than this fraction of a shape's size are one point. It is far above rounding (1e-16), and far

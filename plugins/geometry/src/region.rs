@@ -3,14 +3,20 @@
 use std::f64::consts::PI;
 use std::fmt;
 
-use crate::{Bounds, Edge, Motion, Vec2, direction};
+use crate::{Bounds, Edge, Motion, Point, Real, Vec2, direction};
 
 /// An area, possibly concave, in several islands, and with holes.
 ///
 /// Material lies to the left of every edge, so outer loops run counter-clockwise and holes clockwise.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Region {
-    pub(crate) loops: Vec<Vec<Edge>>,
+#[derive(Clone, Debug, PartialEq)]
+pub struct Region<T: Real = f64> {
+    pub(crate) loops: Vec<Vec<Edge<T>>>,
+}
+
+impl Default for Region {
+    fn default() -> Self {
+        Self { loops: Vec::new() }
+    }
 }
 
 /// Why a region could not be made.
@@ -23,6 +29,8 @@ pub enum ShapeError {
     NoArea,
     /// The edges of a boolean's result did not close into loops near this point.
     Unclosed(Vec2),
+    /// A fillet does not fit into the corner at this point.
+    NoRoom(Vec2),
 }
 
 impl fmt::Display for ShapeError {
@@ -30,6 +38,7 @@ impl fmt::Display for ShapeError {
         let place = |point: &Vec2| format!("[{}, {}]", point.x as f32, point.y as f32);
         match self {
             Self::CrossesItself(point) => write!(out, "the outline crosses itself at {}", place(point)),
+            Self::NoRoom(point) => write!(out, "a fillet of this radius does not fit at {}", place(point)),
             Self::NoArea => write!(out, "the outline encloses no area"),
             Self::Unclosed(point) => write!(out, "edges that almost coincide near {} cannot be joined", place(point)),
         }
@@ -38,14 +47,14 @@ impl fmt::Display for ShapeError {
 
 impl std::error::Error for ShapeError {}
 
-impl Region {
+impl<T: Real> Region<T> {
     /// The closed loops of the boundary.
-    pub fn loops(&self) -> &[Vec<Edge>] {
+    pub fn loops(&self) -> &[Vec<Edge<T>>] {
         &self.loops
     }
 
     /// Every edge of every loop.
-    pub fn edges(&self) -> impl Iterator<Item = &Edge> + Clone {
+    pub fn edges(&self) -> impl Iterator<Item = &Edge<T>> + Clone {
         self.loops.iter().flatten()
     }
 
@@ -56,14 +65,35 @@ impl Region {
 
     /// The least box round the region.
     pub fn bounds(&self) -> Bounds {
-        self.edges().fold(Bounds::EMPTY, |all, edge| all.union(edge.bounds()))
+        self.edges().fold(Bounds::EMPTY, |all, edge| all.union(edge.plain().bounds()))
     }
 
     /// The length of the boundary, holes included.
-    pub fn perimeter(&self) -> f64 {
-        self.edges().map(Edge::length).sum()
+    pub fn perimeter(&self) -> T {
+        self.edges().fold(T::zero(), |sum, edge| sum + edge.length())
     }
 
+    /// The region after a rigid motion.
+    pub fn moved(&self, motion: &Motion<T>) -> Self {
+        self.mapped(|point| motion.point(point), false)
+    }
+
+    /// The region under a map that keeps distances. `reflects` says whether the map swaps left and right.
+    pub fn mapped(&self, map: impl Fn(Point<T>) -> Point<T>, reflects: bool) -> Self {
+        let map_loop = |edges: &Vec<Edge<T>>| {
+            let mapped = edges.iter().map(|edge| edge.mapped(&map, reflects));
+            if reflects { mapped.rev().map(|edge| edge.reversed()).collect() } else { mapped.collect() }
+        };
+        Self { loops: self.loops.iter().map(map_loop).collect() }
+    }
+
+    /// The same region in other numbers.
+    pub fn cast<U: Real>(&self, cast: impl Fn(T) -> U) -> Region<U> {
+        Region { loops: self.loops.iter().map(|edges| edges.iter().map(|edge| edge.cast(&cast)).collect()).collect() }
+    }
+}
+
+impl Region {
     /// Whether `point` lies in the material. On the boundary itself the answer may go either way.
     pub fn contains(&self, point: Vec2) -> bool {
         winding_angle(self.edges(), point) > PI
@@ -104,23 +134,9 @@ impl Region {
             .map(|towards| reach(towards) + reach(-towards))
             .fold(f64::INFINITY, f64::min)
     }
-
-    /// The region after a rigid motion.
-    pub fn moved(&self, motion: &Motion) -> Self {
-        self.mapped(|point| motion.point(point), false)
-    }
-
-    /// The region under a map that keeps distances. `reflects` says whether the map swaps left and right.
-    pub fn mapped(&self, map: impl Fn(Vec2) -> Vec2, reflects: bool) -> Self {
-        let map_loop = |edges: &Vec<Edge>| {
-            let mapped = edges.iter().map(|edge| edge.mapped(&map, reflects));
-            if reflects { mapped.rev().map(|edge| edge.reversed()).collect() } else { mapped.collect() }
-        };
-        Self { loops: self.loops.iter().map(map_loop).collect() }
-    }
 }
 
 /// The angle through which closed loops of edges wind round `point`.
-pub(crate) fn winding_angle<'a>(edges: impl IntoIterator<Item = &'a Edge>, point: Vec2) -> f64 {
-    edges.into_iter().map(|edge| edge.angle_seen_from(point)).sum()
+pub(crate) fn winding_angle<'a, T: Real>(edges: impl IntoIterator<Item = &'a Edge<T>>, point: Vec2) -> f64 {
+    edges.into_iter().map(|edge| edge.plain().angle_seen_from(point)).sum()
 }

@@ -1,51 +1,52 @@
 //! The ways to make a region from numbers.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::FRAC_PI_2;
 
+use crate::boxes::Boxes;
 use crate::section::enclosed_area;
 use crate::stitch::merge_runs;
-use crate::{Bounds, Circle, Edge, Motion, Region, ShapeError, Vec2, heading};
+use crate::{Circle, Edge, Motion, Point, Real, Region, ShapeError, Vec2, heading, plain};
 
-impl Region {
+impl<T: Real> Region<T> {
     /// A disc.
-    pub fn disc(circle: Circle) -> Self {
-        Self { loops: vec![vec![Edge::arc(circle, 0.0, TAU)]] }
+    pub fn disc(circle: Circle<T>) -> Self {
+        Self { loops: vec![vec![Edge::arc(circle, T::zero(), T::two_pi())]] }
     }
 
     /// A rectangle of positive `width` and `height`, turned by `angle` about its centre.
-    pub fn rectangle(center: Vec2, width: f64, height: f64, angle: f64) -> Self {
-        let place = Motion::carrying(Vec2::zeros(), center, angle);
+    pub fn rectangle(center: Point<T>, width: T, height: T, angle: T) -> Self {
+        let place = Motion::carrying(Point::zeros(), center, angle);
         let corners = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)]
-            .map(|(x, y)| place.point(Vec2::new(x * width, y * height) / 2.0));
+            .map(|(x, y): (f64, f64)| place.point(Point::new(width * x, height * y) / T::of(2.0)));
         Self { loops: vec![(0..4).map(|i| Edge::line(corners[i], corners[(i + 1) % 4])).collect()] }
     }
 
     /// Every point within half of the positive `width` of the segment from `from` to `to`.
-    pub fn capsule(from: Vec2, to: Vec2, width: f64) -> Self {
+    pub fn capsule(from: Point<T>, to: Point<T>, width: T) -> Self {
         let round = |center| Circle { center, radius: width / 2.0 };
-        if (to - from).norm() <= 8.0 * crate::COINCIDENT * width {
+        if (to - from).norm() <= width * (8.0 * crate::COINCIDENT) {
             return Self::disc(round(from));
         }
         let along = heading(to - from);
-        let nose = Edge::arc(round(to), along - FRAC_PI_2, PI);
-        let tail = Edge::arc(round(from), along + FRAC_PI_2, PI);
+        let nose = Edge::arc(round(to), along - FRAC_PI_2, T::pi());
+        let tail = Edge::arc(round(from), along + FRAC_PI_2, T::pi());
         Self { loops: vec![vec![Edge::line(tail.end, nose.start), nose, Edge::line(nose.end, tail.start), tail]] }
     }
 
     /// The region inside a closed chain of edges, with straight edges across any gaps. A point is an edge of no
     /// length. The chain may run either way round.
-    pub fn outline(pieces: &[Edge]) -> Result<Self, ShapeError> {
-        let tolerance = pieces.iter().fold(Bounds::EMPTY, |all, piece| all.union(piece.bounds())).tolerance();
+    pub fn outline(pieces: &[Edge<T>]) -> Result<Self, ShapeError> {
+        let tolerance = Boxes::round(pieces).whole.tolerance();
         let mut edges = Vec::new();
         for (piece, next) in pieces.iter().zip(pieces.iter().cycle().skip(1)) {
             let both = [*piece, Edge::line(piece.end, next.start)];
-            edges.extend(both.into_iter().filter(|edge| edge.length() > 8.0 * tolerance));
+            edges.extend(both.into_iter().filter(|edge| edge.length().plain() > 8.0 * tolerance));
         }
         for index in 0..edges.len() {
             edges[index].end = edges[(index + 1) % edges.len()].start;
         }
-        let area = edges.first().map_or(0.0, |first| enclosed_area(&edges, first.start));
-        let is_flat = area.abs() <= tolerance * edges.iter().map(Edge::length).sum::<f64>();
+        let area = edges.first().map_or(0.0, |first| enclosed_area(&edges, plain(first.start)));
+        let is_flat = area.abs() <= tolerance * edges.iter().map(|edge| edge.length().plain()).sum::<f64>();
         if let Some(point) = self_crossing(&edges, tolerance).filter(|_| !is_flat || edges.len() > 3) {
             return Err(ShapeError::CrossesItself(point));
         }
@@ -60,20 +61,18 @@ impl Region {
 }
 
 /// A point where a closed chain meets itself, other than where one edge hands over to the next.
-fn self_crossing(edges: &[Edge], tolerance: f64) -> Option<Vec2> {
-    let boxes: Vec<Bounds> = edges.iter().map(Edge::bounds).collect();
+pub(crate) fn self_crossing<T: Real>(edges: &[Edge<T>], tolerance: f64) -> Option<Vec2> {
+    let edges: Vec<Edge> = edges.iter().map(Edge::plain).collect();
+    let boxes = Boxes::round(&edges);
     // Edges that are almost tangent at a joint also cross within about √tolerance of it.
     let near_joint = tolerance / crate::COINCIDENT.sqrt();
     for (i, a) in edges.iter().enumerate() {
-        for (j, b) in edges.iter().enumerate().skip(i + 1) {
-            if boxes[i].distance(&boxes[j]) > 2.0 * tolerance {
-                continue;
-            }
+        for j in boxes.near(boxes.each[i], 2.0 * tolerance).filter(|&j| j > i) {
             let is_joint = |point: &Vec2| {
                 (j == i + 1 && (point - a.end).norm() < near_joint)
                     || (i == 0 && j == edges.len() - 1 && (point - a.start).norm() < near_joint)
             };
-            if let Some(point) = a.meetings(b, tolerance).into_iter().find(|point| !is_joint(point)) {
+            if let Some(point) = a.meetings(&edges[j], tolerance).into_iter().find(|point| !is_joint(point)) {
                 return Some(point);
             }
         }

@@ -1,46 +1,48 @@
 //! Vectors and rigid motions of the plane.
 
+use crate::{Point, Real};
+
 /// A point or a vector in the plane.
 pub type Vec2 = nalgebra::Vector2<f64>;
 
 /// The z component of `a × b`.
 #[inline]
-pub fn cross(a: Vec2, b: Vec2) -> f64 {
+pub fn cross<T: Real>(a: Point<T>, b: Point<T>) -> T {
     a.x * b.y - a.y * b.x
 }
 
 /// `v` turned a quarter turn counter-clockwise.
 #[inline]
-pub fn left(v: Vec2) -> Vec2 {
-    Vec2::new(-v.y, v.x)
+pub fn left<T: Real>(v: Point<T>) -> Point<T> {
+    Point::new(-v.y, v.x)
 }
 
 /// The unit vector at `angle` from the x axis.
 #[inline]
-pub fn direction(angle: f64) -> Vec2 {
+pub fn direction<T: Real>(angle: T) -> Point<T> {
     let (sin, cos) = angle.sin_cos();
-    Vec2::new(cos, sin)
+    Point::new(cos, sin)
 }
 
 /// The angle of `v` from the x axis, in [−π, π].
 #[inline]
-pub fn heading(v: Vec2) -> f64 {
-    v.y.atan2(v.x)
+pub fn heading<T: Real>(v: Point<T>) -> T {
+    T::angle_of(v.x, v.y)
 }
 
 /// The turn from `a` to `b`, in [−π, π].
 #[inline]
-pub fn turn_between(a: Vec2, b: Vec2) -> f64 {
-    cross(a, b).atan2(a.dot(&b))
+pub fn turn_between<T: Real>(a: Point<T>, b: Point<T>) -> T {
+    T::angle_of(a.dot(&b), cross(a, b))
 }
 
 /// A rotation about the origin followed by a shift.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Motion {
+pub struct Motion<T: Real = f64> {
     /// The cosine and sine of the rotation.
-    pub rotation: Vec2,
+    pub rotation: Point<T>,
     /// Where the origin goes.
-    pub shift: Vec2,
+    pub shift: Point<T>,
 }
 
 impl Motion {
@@ -51,29 +53,31 @@ impl Motion {
     pub fn shifting(shift: Vec2) -> Self {
         Self { shift, ..Self::NONE }
     }
+}
 
+impl<T: Real> Motion<T> {
     /// The motion that turns by `angle` and carries the point `from` to `to`.
-    pub fn carrying(from: Vec2, to: Vec2, angle: f64) -> Self {
-        let turned = Self { rotation: direction(angle), ..Self::NONE };
+    pub fn carrying(from: Point<T>, to: Point<T>, angle: T) -> Self {
+        let turned = Self { rotation: direction(angle), shift: Point::zeros() };
         Self { shift: to - turned.vector(from), ..turned }
     }
 
     /// Where a point goes.
     #[inline]
-    pub fn point(&self, point: Vec2) -> Vec2 {
+    pub fn point(&self, point: Point<T>) -> Point<T> {
         self.vector(point) + self.shift
     }
 
     /// Where a direction goes.
     #[inline]
-    pub fn vector(&self, vector: Vec2) -> Vec2 {
+    pub fn vector(&self, vector: Point<T>) -> Point<T> {
         vector * self.rotation.x + left(vector) * self.rotation.y
     }
 
     /// The motion that undoes this one.
     #[inline]
     pub fn inverse(&self) -> Self {
-        let back = Self { rotation: Vec2::new(self.rotation.x, -self.rotation.y), ..Self::NONE };
+        let back = Self { rotation: Point::new(self.rotation.x, -self.rotation.y), ..*self };
         Self { shift: -back.vector(self.shift), ..back }
     }
 

@@ -127,7 +127,7 @@ fn gear_teeth_are_as_thick_as_the_involute_says_at_every_radius() {
 fn a_closed_spline_through_points_of_a_circle_is_nearly_that_circle_and_has_no_kinks() {
     let points: Vec<Vec2> =
         (0..=16).map(|step| clickwork_geometry::direction(f64::from(step) * PI / 8.0) * 10.0).collect();
-    let edges = clickwork_geometry::spline(&points).unwrap();
+    let edges = clickwork_geometry::Curve::spline(&points, None).unwrap().arcs().clone();
     for (edge, next) in edges.iter().zip(edges.iter().cycle().skip(1)) {
         assert!(
             (edge.end - next.start).norm() < 1e-12

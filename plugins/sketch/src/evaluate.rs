@@ -45,9 +45,7 @@ impl Evaluator<'_> {
         let forms = self.functions.forms(name);
         let mut arguments = Vec::with_capacity(written.len());
         for (index, argument) in written.iter().enumerate() {
-            let word =
-                self.functions.words_at(name, index, written.len()).find_map(|words| word_among(argument, words));
-            arguments.push(word.map_or_else(|| self.value(argument), Ok)?);
+            arguments.push(self.functions.word(name, written, index).map_or_else(|| self.value(argument), Ok)?);
             if let [Value::Truth(first)] = arguments[..]
                 && let Some(deciding) = deciding_argument(name, first)
                 && forms.iter().any(|form| form.takes(written.len()))
@@ -58,21 +56,12 @@ impl Evaluator<'_> {
                 }
             }
         }
-        let misfit = |form: &crate::Function| {
-            (0..written.len()).find(|&index| {
-                form.wants(index, written.len()).is_none_or(|wanted| {
-                    let words = wanted.words();
-                    if words.is_empty() {
-                        !wanted.admits(arguments[index].kind())
-                    } else {
-                        word_among(&written[index], words).is_none()
-                    }
-                })
-            })
-        };
-        let Some(form) = forms.iter().find(|form| form.takes(written.len()) && misfit(form).is_none()) else {
-            let nearest =
-                forms.iter().filter(|form| form.takes(written.len())).filter_map(|form| Some((misfit(form)?, form)));
+        let kind_at = |index: usize| arguments[index].kind();
+        let Some(form) = self.functions.choose(name, written, kind_at) else {
+            let nearest = forms
+                .iter()
+                .filter(|form| form.takes(written.len()))
+                .filter_map(|form| Some((form.misfit(written, kind_at)?, form)));
             let fault = match nearest.rev().max_by_key(|(index, _)| *index) {
                 Some((index, form)) => {
                     let wanted = form.wants(index, written.len()).map(crate::Kind::described).unwrap_or_default();
@@ -91,17 +80,11 @@ impl Evaluator<'_> {
             );
         };
         let outcome = match form.body {
-            Body::Pure(body) if !arguments.iter().any(|value| matches!(value, Value::Live(_))) => {
+            Body::Pure(body, _) if !arguments.iter().any(|value| matches!(value, Value::Live(_))) => {
                 form.call(body, &arguments)
             }
             _ => Live::call(form, arguments),
         };
         outcome.map_err(|failure| Diagnostic::new(call.span, failure.message).blaming(failure.blame).into())
     }
-}
-
-/// The alternative that `expression` spells, if it is one of `words`.
-pub(crate) fn word_among(expression: &Expression, words: &[&str]) -> Option<Value> {
-    let Term::Name(name) = &expression.term else { return None };
-    words.iter().position(|word| word == name).map(|position| Value::Alternative(position == 0))
 }

@@ -1,14 +1,13 @@
 //! The table of functions. One row gives a function's signature, its help line and its evaluation.
 
-use std::collections::HashMap;
-use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use bevy_ecs::prelude::Resource;
-use clickwork_document::Blame;
-use clickwork_geometry::{Circle, Edge, Region, ShapeError, Vec2};
+use bevy_platform::collections::HashMap;
+use clickwork_document::{Blame, Expression, Term};
+use clickwork_geometry::{Dual, Real, ShapeError};
 
-use crate::{Kind, Value};
+use crate::{Arguments, Kind, Value};
 
 /// Why a function has no value for its arguments.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,83 +36,55 @@ impl std::fmt::Display for Failure {
 
 impl From<ShapeError> for Failure {
     fn from(error: ShapeError) -> Self {
-        Self::input(error.to_string())
+        let blame = if matches!(error, ShapeError::NoRoom(_)) { Blame::Design } else { Blame::Input };
+        Self { blame, message: error.to_string() }
     }
 }
 
 /// What a call gives.
-pub type Outcome = Result<Value, Failure>;
+pub type Outcome<T = f64> = Result<Value<T>, Failure>;
 
-/// The arguments of a call. They have been checked against the signature, so a function may ask for each by its kind.
-#[derive(Clone, Copy)]
-pub struct Arguments<'a>(pub &'a [Value]);
+/// How the coordinates of a result rest on those of the arguments. It lets `x(p) = 1` be solved apart from `y(p) = 2`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Axes {
+    /// Each may rest on all.
+    Mixed,
+    /// x rests on x alone, and y on y.
+    Kept,
+    /// It rests on this axis alone.
+    Only(usize),
+    /// x is the first argument, and y the second.
+    Built,
+}
 
-const CHECKED: &str = "arguments are checked against the signature before a call";
+/// A row of the table, for one kind of number. The same code gives values on `f64` and derivatives on [`Dual`].
+pub(crate) struct Row<T: Real> {
+    signature: &'static str,
+    help: &'static str,
+    body: fn(Arguments<T>) -> Outcome<T>,
+    piece: Option<fn(Arguments<T>) -> usize>,
+    axes: Axes,
+}
 
-impl<'a> Arguments<'a> {
-    /// A number. One that is optional and was left out is 0.
-    pub fn number(self, index: usize) -> f64 {
-        self.0.get(index).map_or(0.0, |value| value.number().expect(CHECKED))
+impl<T: Real> Row<T> {
+    /// The signature reads `name(p: point, r: number = 0) -> point`. A last parameter `…` repeats the one before it.
+    pub fn new(signature: &'static str, help: &'static str, body: fn(Arguments<T>) -> Outcome<T>) -> Self {
+        Self { signature, help, body, piece: None, axes: Axes::Mixed }
     }
 
-    /// An angle, in radians.
-    pub fn angle(self, index: usize) -> f64 {
-        self.number(index).to_radians()
+    /// For a function with corners: `piece` says which of its smooth pieces the arguments lie on.
+    pub fn piecewise(self, piece: fn(Arguments<T>) -> usize) -> Self {
+        Self { piece: Some(piece), ..self }
     }
 
-    /// A number that must be above zero. `what` names it in the failure.
-    pub fn positive(self, index: usize, what: &str) -> Result<f64, Failure> {
-        let number = self.number(index);
-        if number > 0.0 {
-            Ok(number)
-        } else {
-            Err(Failure::input(format!("the {what} must be positive, but is {number}")))
-        }
-    }
-
-    /// A point.
-    pub fn point(self, index: usize) -> Vec2 {
-        self.0[index].point().expect(CHECKED)
-    }
-
-    /// Whether a condition holds, or an alternative is the first.
-    pub fn flag(self, index: usize) -> bool {
-        matches!(self.0[index], Value::Truth(true) | Value::Alternative(true))
-    }
-
-    /// A line, arc or circle. A circle starts at angle 0, and a point is an edge of no length.
-    pub fn edge(self, index: usize) -> Edge {
-        match self.0[index] {
-            Value::Edge(edge) => edge,
-            Value::Circle(circle) => Edge::arc(circle, 0.0, TAU),
-            _ => Edge::line(self.point(index), self.point(index)),
-        }
-    }
-
-    /// Any curve, as a chain of edges.
-    pub fn chain(self, index: usize) -> Arc<[Edge]> {
-        if let Value::Path(edges, _) = &self.0[index] { edges.clone() } else { Arc::new([self.edge(index)]) }
-    }
-
-    /// A circle, or the one that an arc lies on.
-    pub fn circle(self, index: usize) -> Circle {
-        self.edge(index).bend.expect(CHECKED).circle
-    }
-
-    /// A region.
-    pub fn region(self, index: usize) -> Arc<Region> {
-        self.0[index].region().expect(CHECKED)
-    }
-
-    /// The name of a part, joint or other entry.
-    pub fn name(self, index: usize) -> &'a str {
-        if let Value::Item(_, name) = &self.0[index] { name } else { unreachable!("{CHECKED}") }
+    pub fn axes(self, axes: Axes) -> Self {
+        Self { axes, ..self }
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Body {
-    Pure(fn(Arguments) -> Outcome),
+    Pure(fn(Arguments) -> Outcome, fn(Arguments<Dual>) -> Outcome<Dual>),
     /// It reads the mechanism. The number tells [`crate::Sensors`] which reading.
     Sensor(usize),
 }
@@ -129,21 +100,20 @@ pub struct Function {
     repeats: bool,
     pub(crate) result: Kind,
     pub(crate) body: Body,
-    /// For a function with corners: which of its smooth pieces the arguments lie on.
     pub(crate) piece: Option<fn(Arguments) -> usize>,
+    pub(crate) axes: Axes,
 }
 
 impl Function {
-    /// A function of its arguments alone. The signature reads `name(p: point, r: number = 0) -> point`, and a last
-    /// parameter `…` repeats the one before it.
-    ///
-    /// # Panics
-    /// If the signature is not of that form.
-    pub fn new(signature: &'static str, help: &'static str, body: fn(Arguments) -> Outcome) -> Self {
-        Self::parse(signature, help, Body::Pure(body))
+    fn pure((plain, dual): (Row<f64>, Row<Dual>)) -> Self {
+        let function = Self::parse(plain.signature, plain.help, Body::Pure(plain.body, dual.body));
+        Self { piece: plain.piece, axes: plain.axes, ..function }
     }
 
     /// A function that reads the running mechanism, through [`crate::Sensors::read`] with this `number`.
+    ///
+    /// # Panics
+    /// If the signature is not of the form `name(p: point, r: number = 0) -> point`.
     pub fn sensor(signature: &'static str, help: &'static str, number: usize) -> Self {
         Self::parse(signature, help, Body::Sensor(number))
     }
@@ -166,11 +136,8 @@ impl Function {
             result: kind(result),
             body,
             piece: None,
+            axes: Axes::Mixed,
         }
-    }
-
-    pub(crate) fn piecewise(self, piece: fn(Arguments) -> usize) -> Self {
-        Self { piece: Some(piece), ..self }
     }
 
     /// Its name, or an operator's symbol.
@@ -195,6 +162,16 @@ impl Function {
 
     pub(crate) fn takes(&self, count: usize) -> bool {
         count >= self.required && (self.repeats || count <= self.parameters.len())
+    }
+
+    /// The first argument that is not what it wants. `kind_at` gives the kind of each.
+    pub(crate) fn misfit(&self, written: &[Expression], kind_at: impl Fn(usize) -> Kind) -> Option<usize> {
+        (0..written.len()).find(|&index| {
+            self.wants(index, written.len()).is_none_or(|wanted| match wanted.words() {
+                [] => !wanted.admits(kind_at(index)),
+                words => word_among(&written[index], words).is_none(),
+            })
+        })
     }
 
     /// Calls a pure function, and lets no NaN or infinity out.
@@ -226,7 +203,7 @@ pub struct Functions {
 impl Default for Functions {
     fn default() -> Self {
         let mut functions = Self { in_order: Vec::new(), by_name: HashMap::new() };
-        crate::library::all().for_each(|function| functions.add(function));
+        crate::library::all().zip(crate::library::all()).for_each(|rows| functions.add(Function::pure(rows)));
         functions
     }
 }
@@ -248,17 +225,37 @@ impl Functions {
         self.by_name.get(name).map_or(&[], Vec::as_slice)
     }
 
-    /// The words that argument `index` of `count` must be one of. There, `left` is a side even if a part is called so.
+    /// The form that takes these arguments.
+    pub(crate) fn choose(
+        &self,
+        name: &str,
+        written: &[Expression],
+        kind_at: impl Fn(usize) -> Kind,
+    ) -> Option<&Arc<Function>> {
+        self.forms(name).iter().find(|form| form.takes(written.len()) && form.misfit(written, &kind_at).is_none())
+    }
+
+    /// For each form that takes `count` arguments, the words that it wants at `index`; none if it wants a value.
     pub(crate) fn words_at(
         &self,
         name: &str,
         index: usize,
         count: usize,
     ) -> impl Iterator<Item = &'static [&'static str]> {
-        self.forms(name)
-            .iter()
-            .filter_map(move |form| form.wants(index, count))
-            .map(Kind::words)
-            .filter(|words| !words.is_empty())
+        self.forms(name).iter().filter_map(move |form| form.wants(index, count)).map(Kind::words)
     }
+
+    /// The alternative that argument `index` spells, if it is one. There, `left` is a side even if a part is called so.
+    pub(crate) fn word(&self, name: &str, written: &[Expression], index: usize) -> Option<Value> {
+        // Most arguments can be passed over without looking the function up.
+        let may_be_word =
+            matches!(&written[index].term, Term::Name(word) if word.bytes().all(|letter| letter.is_ascii_lowercase()));
+        let mut lists = may_be_word.then(|| self.words_at(name, index, written.len()))?;
+        lists.find_map(|words| word_among(&written[index], words)).map(Value::Alternative)
+    }
+}
+
+fn word_among(expression: &Expression, words: &[&str]) -> Option<usize> {
+    let Term::Name(name) = &expression.term else { return None };
+    words.iter().position(|word| word == name)
 }

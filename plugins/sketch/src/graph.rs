@@ -4,12 +4,13 @@ use std::collections::VecDeque;
 
 use bevy_ecs::entity::EntityHashMap;
 use bevy_ecs::prelude::*;
-use clickwork_document::{Definition, Diagnostic, Entry, Expression, Fields, Index, Reference, Table, Term, Written};
+use clickwork_document::{
+    Definition, Diagnostic, Entry, Expression, Fields, Index, Reference, Span, Table, Term, Written,
+};
 use petgraph::graph::{DiGraph, NodeIndex};
 use smallvec::SmallVec;
 
 use crate::Functions;
-use crate::evaluate::word_among;
 
 /// The entries that this one names.
 #[derive(Component, Clone, Debug, Default, PartialEq)]
@@ -25,14 +26,33 @@ impl Supports {
     pub(crate) fn of(entry: &Entry, index: &Index, functions: &Functions) -> Result<Self, Diagnostic> {
         let mut finder = Finder { index, functions, found: SmallVec::new() };
         finder.fields(&entry.fields, free_start(entry)).map_err(|fault| fault.within(entry))?;
-        finder.found.sort_unstable();
-        finder.found.dedup();
-        Ok(Self(finder.found))
+        let mut found: SmallVec<[Entity; 4]> = finder.found.into_iter().map(|(entity, _)| entity).collect();
+        found.sort_unstable();
+        found.dedup();
+        Ok(Self(found))
     }
 }
 
+/// Each place where an entry names another, and the entity named; as far as its names can be resolved.
+pub fn mentions(entry: &Entry, index: &Index, functions: &Functions) -> Vec<(Entity, Span)> {
+    let mut finder = Finder { index, functions, found: SmallVec::new() };
+    _ = finder.fields(&entry.fields, free_start(entry));
+    finder.found.into_vec()
+}
+
+/// The entries that an expression names, if all its names and functions exist.
+pub(crate) fn named_in(
+    expression: &Expression,
+    index: &Index,
+    functions: &Functions,
+) -> Result<Vec<Entity>, Diagnostic> {
+    let mut finder = Finder { index, functions, found: SmallVec::new() };
+    finder.expression(expression)?;
+    Ok(finder.found.into_iter().map(|(entity, _)| entity).collect())
+}
+
 /// The starting value, if the entry is `free(start)`.
-pub(crate) fn free_start(entry: &Entry) -> Option<&Expression> {
+pub fn free_start(entry: &Entry) -> Option<&Expression> {
     match entry.fields.expression("value").filter(|_| entry.table == Table::Sketch)?.call_of("free")? {
         [start] => Some(start),
         _ => None,
@@ -42,7 +62,7 @@ pub(crate) fn free_start(entry: &Entry) -> Option<&Expression> {
 struct Finder<'a> {
     index: &'a Index,
     functions: &'a Functions,
-    found: SmallVec<[Entity; 4]>,
+    found: SmallVec<[(Entity, Span); 4]>,
 }
 
 impl Finder<'_> {
@@ -58,7 +78,7 @@ impl Finder<'_> {
     fn reference(&mut self, Reference { table, name, span }: &Reference) -> Result<(), Diagnostic> {
         let message = match self.index.find(*table, name) {
             Some((found, entity)) if found == *table => {
-                self.found.push(entity);
+                self.found.push((entity, *span));
                 return Ok(());
             }
             Some((found, _)) => format!("`{name}` is a {}, not a {}", found.noun(), table.noun()),
@@ -74,7 +94,7 @@ impl Finder<'_> {
             Term::Number(..) => {}
             Term::Name(name) if name == "t" || name == "pi" => {}
             Term::Name(name) => match self.index.find(Table::Sketch, name) {
-                Some((_, entity)) => self.found.push(entity),
+                Some((_, entity)) => self.found.push((entity, expression.span)),
                 None if !self.functions.forms(name).is_empty() => {
                     let signature = self.functions.forms(name)[0].signature();
                     return Err(
@@ -96,14 +116,16 @@ impl Finder<'_> {
             }
             Term::Call(name, arguments) => {
                 for (index, argument) in arguments.iter().enumerate() {
-                    let words: Vec<&str> =
-                        self.functions.words_at(name, index, arguments.len()).flatten().copied().collect();
-                    if words.is_empty() {
+                    let lists = || self.functions.words_at(name, index, arguments.len());
+                    if self.functions.word(name, arguments, index).is_some() {
+                        continue;
+                    }
+                    if lists().next().is_none() || lists().any(<[&str]>::is_empty) {
                         self.expression(argument)?;
-                    } else if word_among(argument, &words).is_none() {
+                    } else {
                         let written = if let Term::Name(word) = &argument.term { word.as_str() } else { "" };
                         return Err(Diagnostic::new(argument.span, format!("`{name}` needs a word here"))
-                            .suggest(written, words));
+                            .suggest(written, lists().flatten().copied()));
                     }
                 }
             }
@@ -119,6 +141,8 @@ pub(crate) struct Order {
     pub entities: Vec<Entity>,
     /// Each entry's place in `entities`.
     pub place: EntityHashMap<usize>,
+    /// For each place, where its entry comes in the order written.
+    pub written: Vec<usize>,
     /// For each place, the places that rest directly on it.
     pub dependants: Vec<Vec<usize>>,
     /// The entries that lie on a cycle. One of each cycle has the fault that shows it.
@@ -138,6 +162,7 @@ impl Order {
         // Kosaraju's method does not recurse, and gives the components with supports first.
         for component in petgraph::algo::kosaraju_scc(&graph) {
             order.entities.extend(component.iter().map(|&node| graph[node]));
+            order.written.extend(component.iter().map(|node| node.index()));
             let first = component.iter().copied().min().unwrap_or_default();
             if component.len() > 1 || graph.contains_edge(first, first) {
                 order.cyclic.extend(component.iter().map(|&node| (graph[node], None)));

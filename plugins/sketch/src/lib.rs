@@ -4,23 +4,26 @@
 //! names. A change is propagated to its dependants and no further. Late constraints close what cycles remain, by
 //! moving free values.
 
-mod blocks;
-mod constraints;
+mod arguments;
+mod calculator;
 mod evaluate;
 mod function;
 mod graph;
 mod library;
 mod live;
-mod newton;
 mod plugin;
-mod rank;
 mod record;
+mod sheet;
+mod solve;
 mod value;
 
-pub use constraints::Diagnosis;
-pub use function::{Arguments, Failure, Function, Functions, Outcome};
-pub use graph::Supports;
+pub use arguments::Arguments;
+pub use calculator::Calculator;
+pub use function::{Failure, Function, Functions, Outcome};
+pub use graph::{Supports, free_start, mentions};
 pub use live::{Live, Moment, Sensors};
-pub use plugin::{Evaluated, SketchPlugin};
+pub use plugin::SketchPlugin;
 pub use record::Record;
+pub use sheet::Evaluated;
+pub use solve::{Diagnosis, Pulls};
 pub use value::{Kind, Value};

@@ -73,7 +73,7 @@ impl<'a> Moment<'a> {
             }
         }
         let result = match (function.body, self.sensors) {
-            (Body::Pure(body), _) => function.call(body, &given)?,
+            (Body::Pure(body, _), _) => function.call(body, &given)?,
             (Body::Sensor(number), Some(sensors)) => {
                 let reading = sensors.read(number, Arguments(&given))?;
                 self.readings.push((live.clone(), reading.clone()));

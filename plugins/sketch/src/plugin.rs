@@ -1,17 +1,14 @@
 //! The systems that keep every entry evaluated.
 
-use std::collections::BTreeSet;
-
 use bevy_app::{App, Plugin, Update};
-use bevy_ecs::entity::EntityHashMap;
 use bevy_ecs::prelude::*;
-use bevy_ecs::system::SystemParam;
-use clickwork_document::{ClickworkSystems, Definition, Diagnostic, Document, Faults, Index, Revision, Table};
+use clickwork_document::{ClickworkSystems, Definition, Document, Faults, Index, Redefined, Revision};
 
-use crate::constraints::solve_late_constraints;
-use crate::evaluate::{Evaluator, Unavailable};
+use crate::evaluate::Unavailable;
 use crate::graph::{Order, free_start};
-use crate::{Diagnosis, Functions, Record, Supports, Value};
+use crate::sheet::{Backlog, Cause, Sheet};
+use crate::solve::{Clusters, follow_pulls, solve_late_constraints};
+use crate::{Diagnosis, Evaluated, Functions, Pulls, Supports};
 
 /// Evaluates the model's expressions, propagates changes, and solves late constraints.
 #[derive(Default)]
@@ -19,172 +16,109 @@ pub struct SketchPlugin;
 
 impl Plugin for SketchPlugin {
     fn build(&self, app: &mut App) {
+        let is_edited = || {
+            |revision: Res<Revision>, mut seen: Local<u64>| {
+                std::mem::replace(&mut *seen, revision.text) != revision.text
+            }
+        };
         app.init_resource::<Functions>()
             .init_resource::<Order>()
-            .init_resource::<Moved>()
+            .init_resource::<Clusters>()
+            .init_resource::<Backlog>()
             .init_resource::<Diagnosis>()
+            .init_resource::<Pulls>()
             .register_required_components::<Definition, Supports>()
             .register_required_components::<Definition, Evaluated>()
             .add_systems(
                 Update,
                 (
-                    (link, propagate).chain().in_set(ClickworkSystems::Propagate),
-                    (solve_late_constraints, report_faults).chain().in_set(ClickworkSystems::Solve),
-                )
-                    .run_if(resource_changed::<Revision>),
+                    (link, propagate).chain().in_set(ClickworkSystems::Propagate).run_if(is_edited()),
+                    (
+                        solve_late_constraints.run_if(is_edited()),
+                        follow_pulls.run_if(resource_changed::<Pulls>),
+                        report_faults.run_if(resource_changed::<Revision>),
+                    )
+                        .chain()
+                        .in_set(ClickworkSystems::Solve),
+                ),
             );
     }
 }
 
-/// The values of an entry's keys. It counts as changed only when one of them does.
-#[derive(Component, Debug, PartialEq)]
-pub struct Evaluated {
-    pub(crate) record: Result<Record, Unavailable>,
-    /// Set while the entry names something that does not exist, or lies on a cycle.
-    unlinked: Option<Unavailable>,
-}
-
-impl Default for Evaluated {
-    fn default() -> Self {
-        Self { record: Err(Unavailable::Upstream), unlinked: None }
-    }
-}
-
-impl Evaluated {
-    /// The values, unless the entry or one of its supports is at fault.
-    pub fn record(&self) -> Option<&Record> {
-        self.record.as_ref().ok()
-    }
-
-    /// The value of a param, a sketch entry or a probe.
-    pub fn value(&self) -> Option<&Value> {
-        self.record()?.get("value")
-    }
-}
-
-/// For each number or point that has been edited since the constraints last held, the value that it had then.
-#[derive(Resource, Debug, Default)]
-pub(crate) struct Moved(pub EntityHashMap<Value>);
-
-/// Resolves names, and orders the entries if that has changed what rests on what.
+/// Resolves names, and orders and groups the entries afresh if that has changed what rests on what.
 fn link(
     index: Res<Index>,
     functions: Res<Functions>,
+    mut redefined: ResMut<Redefined>,
+    mut backlog: ResMut<Backlog>,
     mut order: ResMut<Order>,
-    definitions: Query<Ref<Definition>>,
+    mut clusters: ResMut<Clusters>,
+    definitions: Query<&Definition>,
     mut links: Query<(&mut Supports, &mut Evaluated)>,
 ) {
-    let mut is_rewired = index.is_changed();
-    for entity in index.all() {
+    let (backlog, mut is_rewired) = (&mut *backlog, index.is_changed() || !order.cyclic.is_empty());
+    backlog.troubled.retain(|entity| definitions.contains(*entity));
+    backlog.stale.extend(&backlog.troubled);
+    for (entity, former) in redefined.0.drain(..) {
+        let Ok(definition) = definitions.get(entity) else { continue };
+        let (was_free, is_free) = (free_start(&former).is_some(), free_start(definition).is_some());
+        is_rewired |= was_free != is_free;
+        backlog.stale.push(entity);
+        if is_free {
+            backlog.restarted.insert(entity);
+        } else if let Some(expression) = former.fields.expression("value").or(former.fields.expression("hold")) {
+            backlog.formers.entry(entity).or_insert_with(|| expression.clone());
+        }
+    }
+    let suspects = if index.is_changed() { index.all().collect() } else { backlog.stale.clone() };
+    for entity in suspects {
         let (Ok(definition), Ok((mut supports, mut evaluated))) = (definitions.get(entity), links.get_mut(entity))
         else {
             continue;
         };
-        if index.is_changed() || definition.is_changed() || evaluated.unlinked.is_some() {
-            let found = Supports::of(&definition, &index, &functions);
-            evaluated.bypass_change_detection().unlinked = found.as_ref().err().cloned().map(Unavailable::Fault);
-            is_rewired |= supports.set_if_neq(found.unwrap_or_default());
-        }
+        let found = Supports::of(definition, &index, &functions);
+        evaluated.bypass_change_detection().unlinked = found.as_ref().err().cloned().map(Unavailable::Fault);
+        let has_moved = supports.set_if_neq(found.unwrap_or_default());
+        is_rewired |= has_moved;
+        backlog
+            .stale
+            .extend((has_moved || evaluated.record.is_err() || evaluated.unlinked.is_some()).then_some(entity));
     }
-    if is_rewired || !order.cyclic.is_empty() {
-        *order = Order::new(&index, |entity| {
+    if is_rewired {
+        let read = |entity| {
             let supports = links.get(entity).map_or(&[][..], |(supports, _)| supports.entities());
-            (definitions.get(entity).expect("the index lists entries only").into_inner(), supports)
-        });
+            (definitions.get(entity).expect("the index lists entries only"), supports)
+        };
+        *order = Order::new(&index, read);
+        *clusters = Clusters::new(&order, read);
     }
     for (&entity, fault) in &order.cyclic {
         if let Ok((_, mut evaluated)) = links.get_mut(entity) {
             evaluated.bypass_change_detection().unlinked =
                 Some(fault.clone().map_or(Unavailable::Upstream, Unavailable::Fault));
+            backlog.stale.push(entity);
         }
     }
 }
 
-/// Every entry with its value, and what it takes to evaluate one.
-#[derive(SystemParam)]
-pub(crate) struct Sheet<'w, 's> {
-    pub index: Res<'w, Index>,
-    pub order: Res<'w, Order>,
-    functions: Res<'w, Functions>,
-    pub definitions: Query<'w, 's, (Ref<'static, Definition>, Ref<'static, Supports>)>,
-    pub values: Query<'w, 's, &'static mut Evaluated>,
+fn propagate(mut sheet: Sheet) {
+    let stale: std::collections::BTreeSet<usize> =
+        std::mem::take(&mut sheet.backlog.stale).iter().map(|entity| sheet.order.place[entity]).collect();
+    let Clusters { disturbed, cluster_at, .. } = &mut *sheet.clusters;
+    disturbed.extend(stale.iter().filter_map(|&place| cluster_at[place]));
+    sheet.spread(stale, Cause::Edit);
 }
 
-impl Sheet<'_, '_> {
-    /// Evaluates one entry. Values in `trial` stand in for the stored ones.
-    pub fn evaluate(&self, entity: Entity, trial: &EntityHashMap<Value>) -> Result<Record, Unavailable> {
-        let (definition, _) = self.definitions.get(entity).map_err(|_| Unavailable::Upstream)?;
-        if let Some(fault) = self.values.get(entity).ok().and_then(|evaluated| evaluated.unlinked.clone()) {
-            return Err(fault);
-        }
-        let lookup = |name: &str| match self.index.find(Table::Sketch, name)? {
-            (Table::Params | Table::Sketch | Table::Probes, support) => {
-                trial.get(&support).or(self.value(support)).cloned()
-            }
-            (table, _) => Some(Value::Item(table, name.into())),
-        };
-        let evaluator = Evaluator { functions: &self.functions, lookup: &lookup };
-        let record = match free_start(&definition) {
-            Some(start) => evaluator.value(start).and_then(|value| match value {
-                Value::Number(_) | Value::Point(_) => Ok(Record::of_value(value)),
-                _ => Err(Diagnostic::new(start.span, "only a constant number or point can be free").into()),
-            }),
-            None => Record::evaluate(&definition.fields, &evaluator),
-        };
-        record.map_err(|why| match why {
-            Unavailable::Fault(fault) => Unavailable::Fault(fault.within(&**definition)),
-            upstream => upstream,
-        })
-    }
-
-    pub fn value(&self, entity: Entity) -> Option<&Value> {
-        self.values.get(entity).ok()?.value()
-    }
-
-    /// Stores a record, and gives the places of the entries that must follow it.
-    pub fn store(&mut self, entity: Entity, record: Result<Record, Unavailable>) -> &[usize] {
-        let Ok(mut evaluated) = self.values.get_mut(entity) else { return &[] };
-        let is_same = evaluated.record == record;
-        // An equal fault may have moved in the text.
-        evaluated.bypass_change_detection().record = record;
-        if is_same {
-            return &[];
-        }
-        evaluated.set_changed();
-        &self.order.dependants[self.order.place[&entity]]
-    }
-
-    /// Evaluates the entries at these places, and each dependant of one whose value changes.
-    pub fn spread(&mut self, mut stale: BTreeSet<usize>) {
-        let no_trial = EntityHashMap::default();
-        while let Some(place) = stale.pop_first() {
-            let entity = self.order.entities[place];
-            let record = self.evaluate(entity, &no_trial);
-            stale.extend(self.store(entity, record).iter().filter(|&&dependant| dependant > place));
-        }
-    }
-}
-
-fn propagate(mut sheet: Sheet, mut moved: ResMut<Moved>) {
-    let mut stale = BTreeSet::new();
-    for (place, &entity) in sheet.order.entities.iter().enumerate() {
-        let (Ok((definition, supports)), Ok(evaluated)) = (sheet.definitions.get(entity), sheet.values.get(entity))
-        else {
-            continue;
-        };
-        if definition.is_changed() || supports.is_changed() || evaluated.record.is_err() || evaluated.unlinked.is_some()
-        {
-            stale.insert(place);
-        }
-        if let Some(old) = evaluated.value().filter(|old| definition.is_changed() && !old.coordinates().is_empty()) {
-            moved.0.entry(entity).or_insert_with(|| old.clone());
-        }
-    }
-    sheet.spread(stale);
-}
-
-fn report_faults(document: Res<Document>, order: Res<Order>, values: Query<&Evaluated>, mut faults: ResMut<Faults>) {
-    let found = values.iter_many(&order.entities).filter_map(|evaluated| match &evaluated.record {
+fn report_faults(
+    document: Res<Document>,
+    order: Res<Order>,
+    backlog: Res<Backlog>,
+    values: Query<&Evaluated>,
+    mut faults: ResMut<Faults>,
+) {
+    let mut troubled: Vec<Entity> = backlog.troubled.iter().copied().collect();
+    troubled.sort_unstable_by_key(|entity| order.place[entity]);
+    let found = values.iter_many(troubled).filter_map(|evaluated| match &evaluated.record {
         Err(Unavailable::Fault(fault)) => Some(fault.clone()),
         _ => None,
     });

@@ -57,7 +57,7 @@ impl Record {
         for field in &fields.0 {
             match &field.written {
                 Written::Expression(expression) if field.key.form == Form::Equation => {
-                    record.values.push((field.key.name, residual(expression, evaluator)?));
+                    check_equation(expression, evaluator)?;
                 }
                 Written::Expression(expression) => {
                     let value = evaluator.value(expression)?;
@@ -76,15 +76,18 @@ impl Record {
     }
 }
 
-/// The left side of an equation less its right side.
-fn residual(equation: &Expression, evaluator: &Evaluator) -> Result<Value, Unavailable> {
+/// Fails unless a constraint is a relation, or an equation between like things. The solver reads its numbers.
+fn check_equation(equation: &Expression, evaluator: &Evaluator) -> Result<(), Unavailable> {
     let Some([left, right]) = equation.call_of("=") else {
-        let fault = Diagnostic::new(equation.span, "a constraint must be an equation");
-        return Err(fault.help("write it like \"distance(A, B) = 50\"").into());
+        if let Value::Relation(_) = evaluator.value(equation)? {
+            return Ok(());
+        }
+        let fault =
+            Diagnostic::new(equation.span, "a constraint must be an equation or a relation, and constant in time");
+        return Err(fault.help("write it like \"distance(A, B) = 50\" or \"is_parallel(a, b)\"").into());
     };
     match (evaluator.value(left)?, evaluator.value(right)?) {
-        (Value::Number(left), Value::Number(right)) => Ok(Value::Number(left - right)),
-        (Value::Point(left), Value::Point(right)) => Ok(Value::Point(left - right)),
+        (Value::Number(_), Value::Number(_)) | (Value::Point(_), Value::Point(_)) => Ok(()),
         _ => {
             Err(Diagnostic::new(equation.span, "both sides must be numbers, or both points, and constant in time")
                 .into())

@@ -3,33 +3,38 @@
 use std::sync::Arc;
 
 use clickwork_document::Table;
-use clickwork_geometry::{Circle, Edge, Region, Vec2};
+use clickwork_geometry::{Circle, Curve, Edge, Point, Real, Region};
 use nalgebra::Vector3;
+use smallvec::SmallVec;
 
 use crate::Live;
 
 /// The value of an expression.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum Value {
+pub enum Value<T: Real = f64> {
     /// A number.
-    Number(f64),
+    Number(T),
     /// The outcome of a comparison.
     Truth(bool),
     /// A point or vector in a plane.
-    Point(Vec2),
+    Point(Point<T>),
     /// A point or vector in space.
-    Space(Vector3<f64>),
+    Space(Vector3<T>),
+    /// More than three numbers.
+    List(Arc<[T]>),
     /// A line segment or an arc.
-    Edge(Edge),
-    /// A smooth chain of arcs, and the region inside it if it is closed.
-    Path(Arc<[Edge]>, Option<Arc<Region>>),
+    Edge(Edge<T>),
+    /// A conic or a spline, and whether it is closed.
+    Path(Arc<Curve<T>>, bool),
     /// A whole circle.
-    Circle(Circle),
+    Circle(Circle<T>),
     /// An area.
-    Region(Arc<Region>),
-    /// The first of two alternatives (`left`, `first`), or the second.
-    Alternative(bool),
+    Region(Arc<Region<T>>),
+    /// The numbers that are all zero when a relation holds.
+    Relation(SmallVec<[T; 4]>),
+    /// Which of a few words was written, such as 0 for `left` and 1 for `right`.
+    Alternative(usize),
     /// An entry that is not itself a value, such as a part.
     Item(Table, Arc<str>),
     /// What remains of an expression that uses the time or reads the mechanism.
@@ -48,15 +53,17 @@ pub enum Kind {
     Point,
     /// A point or vector in space.
     Space,
+    /// More than three numbers; as an argument, three too.
+    List,
     /// A line segment.
     Line,
     /// An arc.
     Arc,
     /// A circle.
     Circle,
-    /// An open spline.
+    /// An open conic or spline.
     Spline,
-    /// A closed spline.
+    /// An ellipse or a closed spline.
     Loop,
     /// A region; as an argument, a closed curve too.
     Region,
@@ -64,13 +71,19 @@ pub enum Kind {
     Side,
     /// `first` or `second`.
     Order,
+    /// `inside` or `outside`.
+    Within,
+    /// `position`, `tangent` or `curvature`.
+    Continuity,
+    /// Something for a constraint to hold.
+    Relation,
     /// An entry of this table.
     Item(Table),
     /// A circle or an arc.
     Round,
-    /// A line, arc, circle or spline.
+    /// A line, arc, circle, conic or spline.
     Curve,
-    /// A point, line, arc or spline.
+    /// A point, line, arc, conic or spline.
     Piece,
     /// Any geometry. As a result, the kind of the first argument.
     Thing,
@@ -85,14 +98,18 @@ const KINDS: &[(Kind, &str, &str)] = &[
     (Kind::Line, "line", "a line"),
     (Kind::Arc, "arc", "an arc"),
     (Kind::Circle, "circle", "a circle"),
-    (Kind::Spline, "spline", "an open spline"),
-    (Kind::Loop, "loop", "a closed spline"),
+    (Kind::Spline, "spline", "an open curve"),
+    (Kind::Loop, "loop", "a closed curve"),
     (Kind::Region, "region", "a region"),
     (Kind::Side, "left|right", "`left` or `right`"),
     (Kind::Order, "first|second", "`first` or `second`"),
+    (Kind::Within, "inside|outside", "`inside` or `outside`"),
+    (Kind::Continuity, "position|tangent|curvature", "`position`, `tangent` or `curvature`"),
+    (Kind::List, "list", "a list of numbers"),
+    (Kind::Relation, "relation", "a relation"),
     (Kind::Round, "circle|arc", "a circle or an arc"),
     (Kind::Curve, "curve", "a curve"),
-    (Kind::Piece, "piece", "a point, line, arc or spline"),
+    (Kind::Piece, "piece", "a point, line, arc, conic or spline"),
     (Kind::Thing, "thing", "a point, curve or region"),
 ];
 
@@ -118,7 +135,7 @@ impl Kind {
                 (self, given),
                 (Region, Circle | Loop)
                     | (Item(Table::Parts), Item(Table::Flexures))
-                    | (Order, Side)
+                    | (List, Space)
                     | (Round, Circle | Arc)
                     | (Curve, Line | Arc | Circle | Spline | Loop)
                     | (Piece, Point | Line | Arc | Spline | Loop)
@@ -131,12 +148,14 @@ impl Kind {
         match self {
             Self::Side => &["left", "right"],
             Self::Order => &["first", "second"],
+            Self::Within => &["inside", "outside"],
+            Self::Continuity => &["position", "tangent", "curvature"],
             _ => &[],
         }
     }
 }
 
-impl Value {
+impl<T: Real> Value<T> {
     /// Its kind. For a live value, the kind that it has at each moment.
     pub fn kind(&self) -> Kind {
         match self {
@@ -146,7 +165,9 @@ impl Value {
             Self::Space(_) => Kind::Space,
             Self::Edge(Edge { bend: None, .. }) => Kind::Line,
             Self::Edge(_) => Kind::Arc,
-            Self::Path(_, None) => Kind::Spline,
+            Self::List(_) => Kind::List,
+            Self::Relation(_) => Kind::Relation,
+            Self::Path(_, false) => Kind::Spline,
             Self::Path(..) => Kind::Loop,
             Self::Circle(_) => Kind::Circle,
             Self::Region(_) => Kind::Region,
@@ -157,26 +178,38 @@ impl Value {
     }
 
     /// The number, if it is one.
-    pub fn number(&self) -> Option<f64> {
+    pub fn number(&self) -> Option<T> {
         if let Self::Number(number) = self { Some(*number) } else { None }
     }
 
     /// The point, if it is one.
-    pub fn point(&self) -> Option<Vec2> {
+    pub fn point(&self) -> Option<Point<T>> {
         if let Self::Point(point) = self { Some(*point) } else { None }
     }
 
     /// The region, if it is one or a closed curve.
-    pub fn region(&self) -> Option<Arc<Region>> {
+    pub fn region(&self) -> Option<Arc<Region<T>>> {
         match self {
-            Self::Region(region) | Self::Path(_, Some(region)) => Some(region.clone()),
+            Self::Region(region) => Some(region.clone()),
+            Self::Path(curve, true) => curve.region().ok(),
             Self::Circle(circle) => Some(Arc::new(Region::disc(*circle))),
             _ => None,
         }
     }
 
+    /// The lines and arcs that draw a curve or bound a region; none for anything else. A circle starts at angle 0.
+    pub fn edges(&self) -> Arc<[Edge<T>]> {
+        match self {
+            Self::Edge(edge) => Arc::new([*edge]),
+            Self::Circle(circle) => Arc::new([Edge::arc(*circle, T::zero(), T::two_pi())]),
+            Self::Path(curve, _) => curve.arcs().clone(),
+            Self::Region(region) => region.edges().copied().collect(),
+            _ => Arc::new([]),
+        }
+    }
+
     /// The coordinates of a number or a point; none for anything else.
-    pub fn coordinates(&self) -> &[f64] {
+    pub fn coordinates(&self) -> &[T] {
         match self {
             Self::Number(number) => std::slice::from_ref(number),
             Self::Point(point) => point.as_slice(),
@@ -185,7 +218,12 @@ impl Value {
         }
     }
 
-    pub(crate) fn coordinates_mut(&mut self) -> &mut [f64] {
+    /// The numbers of a relation, or else the coordinates.
+    pub(crate) fn numbers(&self) -> &[T] {
+        if let Self::Relation(numbers) = self { numbers } else { self.coordinates() }
+    }
+
+    pub(crate) fn coordinates_mut(&mut self) -> &mut [T] {
         match self {
             Self::Number(number) => std::slice::from_mut(number),
             Self::Point(point) => point.as_mut_slice(),
@@ -194,6 +232,28 @@ impl Value {
         }
     }
 
+    /// The same value in other numbers.
+    #[inline]
+    pub(crate) fn cast<U: Real>(&self, cast: impl Fn(T) -> U) -> Value<U> {
+        match self {
+            Self::Number(number) => Value::Number(cast(*number)),
+            Self::Truth(truth) => Value::Truth(*truth),
+            Self::Point(point) => Value::Point(Point::new(cast(point.x), cast(point.y))),
+            Self::Space(point) => Value::Space(point.map(cast)),
+            Self::List(numbers) => Value::List(numbers.iter().copied().map(cast).collect()),
+            Self::Edge(edge) => Value::Edge(edge.cast(cast)),
+            Self::Path(curve, is_closed) => Value::Path(Arc::new(curve.cast(cast)), *is_closed),
+            Self::Circle(circle) => Value::Circle(circle.cast(cast)),
+            Self::Region(region) => Value::Region(Arc::new(region.cast(cast))),
+            Self::Relation(numbers) => Value::Relation(numbers.iter().copied().map(cast).collect()),
+            Self::Alternative(word) => Value::Alternative(*word),
+            Self::Item(table, name) => Value::Item(*table, name.clone()),
+            Self::Live(live) => Value::Live(live.clone()),
+        }
+    }
+}
+
+impl Value {
     /// Whether every number in it is one that can be squared, and squared again, without overflow.
     pub(crate) fn is_sane(&self) -> bool {
         let sane = |numbers: &[f64]| numbers.iter().all(|number| number.abs() < 1e60);
@@ -201,9 +261,12 @@ impl Value {
             |edge: &Edge| sane(edge.start.as_slice()) && sane(edge.end.as_slice()) && sane(&[edge.length()]);
         match self {
             Self::Edge(edge) => sane_edge(edge),
-            Self::Path(edges, _) => edges.iter().all(sane_edge),
+            Self::Path(curve, _) => {
+                curve.controls().chain(curve.ends().map(|end| end.tangent)).all(|point| sane(point.as_slice()))
+            }
             Self::Circle(circle) => sane(&[circle.center.x, circle.center.y, circle.radius]),
             Self::Region(region) => region.edges().all(sane_edge),
+            Self::Relation(numbers) => sane(numbers),
             _ => sane(self.coordinates()),
         }
     }
@@ -211,7 +274,7 @@ impl Value {
 
 macro_rules! value_from {
     ($($source:ty => $wrap:expr),* $(,)?) => {$(
-        impl From<$source> for Value {
+        impl<T: Real> From<$source> for Value<T> {
             fn from(value: $source) -> Self {
                 $wrap(value)
             }
@@ -220,10 +283,9 @@ macro_rules! value_from {
 }
 
 value_from! {
-    f64 => Value::Number,
-    bool => Value::Truth,
-    Vec2 => Value::Point,
-    Edge => Value::Edge,
-    Circle => Value::Circle,
-    Region => |region| Value::Region(Arc::new(region)),
+    T => Value::Number,
+    Point<T> => Value::Point,
+    Edge<T> => Value::Edge,
+    Circle<T> => Value::Circle,
+    Region<T> => |region| Value::Region(Arc::new(region)),
 }

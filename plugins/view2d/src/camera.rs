@@ -43,8 +43,12 @@ impl Camera {
         (self.center, self.fitted) = (self.to_plane(self.rect.center() - by), None);
     }
 
-    /// Zooms so that the point of the plane under `anchor` stays there.
-    pub fn zoom(&mut self, factor: f64, anchor: Pos2) {
+    /// Zooms as the wheel or a pinch says, so that the point of the plane under `anchor` stays there.
+    pub fn zoom_by_wheel(&mut self, ui: &egui::Ui, anchor: Pos2) {
+        let factor = f64::from(ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta().y / 300.0).exp()));
+        if factor == 1.0 {
+            return;
+        }
         let before = self.to_plane(anchor);
         self.scale = (self.scale * factor).clamp(self.home_scale / 200.0, self.home_scale * 1000.0);
         self.center += before - self.to_plane(anchor);

@@ -2,16 +2,11 @@
 
 use bevy_egui::egui::{Align2, Color32, FontId, Rect, pos2, vec2};
 use clickwork_document::{Quantity, figure};
+use clickwork_editor::round_up;
 use clickwork_geometry::Vec2;
 
 use crate::colors;
 use crate::pen::Pen;
-
-/// The first of 1, 2 and 5 times a power of ten that is at least `least`: a spacing for a grid or a ruler.
-pub fn round_up(least: f64) -> f64 {
-    let decade = 10f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0].into_iter().map(|factor| factor * decade).find(|length| *length >= least).unwrap_or(10.0 * decade)
-}
 
 /// The length of a square, which is at least 36 points on the screen.
 fn spacing(pen: &Pen) -> f64 {

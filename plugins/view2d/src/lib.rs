@@ -1,4 +1,4 @@
-//! The drawing of one plane, and the tools that handle a mechanism through it.
+//! The drawing of one plane, and the tools that handle a mechanism through it, and the sheet that it is drawn on.
 
 mod camera;
 mod forces;
@@ -7,13 +7,14 @@ mod hand;
 mod look;
 mod parts;
 mod pen;
+mod sheet;
 mod symbols;
 mod traces;
 mod view;
 
 pub use forces::{Arrow, arrows};
-pub use grid::round_up;
 pub use hand::{Hand, Tool};
 pub use look::{Look, Selection, colors, fill_color, part_color};
+pub use sheet::{SheetView, hold_focus};
 pub use traces::Traces;
 pub use view::{PlaneViews, View2dPlugin, planes_in_use};

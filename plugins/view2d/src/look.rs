@@ -26,6 +26,14 @@ pub mod colors {
     pub const HAND: Color32 = Color32::from_rgb(206, 104, 0);
     /// The paths of points, and watched regions.
     pub const TRACE: Color32 = Color32::from_rgb(0, 128, 128);
+    /// Dimensions on the sheet.
+    pub const DIMENSION: Color32 = Color32::from_rgb(84, 72, 56);
+    /// The glow behind what is selected on the sheet.
+    pub const SELECTED: Color32 = Color32::from_rgb(255, 206, 110);
+    /// The glow behind what that rests on.
+    pub const SUPPORT: Color32 = Color32::from_rgb(166, 226, 184);
+    /// The glow behind what rests on it.
+    pub const DEPENDANT: Color32 = Color32::from_rgb(222, 202, 246);
     /// A check that has passed.
     pub const PASS: Color32 = Color32::from_rgb(24, 128, 64);
     /// A check that has failed, or a fault.

@@ -26,6 +26,21 @@ impl Fills {
         &fill.1
     }
 
+    /// Paints a region in one colour.
+    pub fn paint(&mut self, pen: &Pen, region: &Arc<Region>, motion: &Motion, color: Color32) {
+        // The arcs of a fitted curve are wide, but each is short.
+        let widest = region
+            .edges()
+            .filter_map(|edge| edge.bend)
+            .filter(|bend| bend.sweep.abs() > 0.02)
+            .map(|bend| bend.circle.radius)
+            .fold(0.0, f64::max);
+        let (fill, mut mesh) = (self.of(region, pen.arc_step(widest)), Mesh::default());
+        fill.points.iter().for_each(|point| mesh.colored_vertex(pen.camera.to_screen(motion.point(*point)), color));
+        mesh.indices.extend(fill.indices.as_flattened());
+        pen.painter.add(mesh);
+    }
+
     /// Forgets what the last frame did not draw.
     pub fn sweep(&mut self) {
         self.0.retain(|_, fill| fill.2 == self.1);
@@ -96,10 +111,19 @@ pub(crate) fn pick(frame: &Frame, plane: &Plane, point: Vec2, slack: f64) -> Opt
         .map(|(_, index)| index)
 }
 
-pub(crate) fn draw(pen: &mut Pen, fills: &mut Fills, selection: &Selection, hovered: Option<usize>, jammed: &[String]) {
+/// `pallor` is how far the fills are faded towards white.
+pub(crate) fn draw(
+    pen: &mut Pen,
+    fills: &mut Fills,
+    selection: &Selection,
+    hovered: Option<usize>,
+    jammed: &[String],
+    pallor: f32,
+) {
     let mechanism = pen.frame.mechanism();
     let color = |body: usize| {
-        fill_color(pen.frame, body).lerp_to_gamma(Color32::WHITE, if hovered == Some(body) { 0.2 } else { 0.0 })
+        fill_color(pen.frame, body)
+            .lerp_to_gamma(Color32::WHITE, if hovered == Some(body) { pallor + 0.2 } else { pallor })
     };
     let emphasis = |body: usize| {
         let name = &*mechanism.bodies[body].name;
@@ -113,13 +137,8 @@ pub(crate) fn draw(pen: &mut Pen, fills: &mut Fills, selection: &Selection, hove
             }
             continue;
         }
-        let (motion, color) = (pen.frame.motion(body), color(body));
-        let widest =
-            piece.region.edges().filter_map(|edge| edge.bend).map(|bend| bend.circle.radius).fold(0.0, f64::max);
-        let (fill, mut mesh) = (fills.of(&piece.region, pen.arc_step(widest)), Mesh::default());
-        fill.points.iter().for_each(|point| mesh.colored_vertex(pen.camera.to_screen(motion.point(*point)), color));
-        mesh.indices.extend(fill.indices.as_flattened());
-        pen.painter.add(mesh);
+        let motion = pen.frame.motion(body);
+        fills.paint(pen, &piece.region, &motion, color(body));
         for points in pen.loops(&piece.region, &motion) {
             pen.painter.add(Shape::closed_line(points.clone(), Stroke::new(1.2, colors::INK)));
             outlines.push((body, points));

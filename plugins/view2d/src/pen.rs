@@ -65,6 +65,14 @@ impl Pen<'_> {
         self.painter.add(Shape::convex_polygon(vec![to, neck + across, neck - across], color, Stroke::NONE));
     }
 
+    /// Takes the first of these places that is in view and clear of other text.
+    pub fn claim(&mut self, places: impl IntoIterator<Item = Rect>) -> Option<Rect> {
+        let is_free = |rect: &Rect| {
+            self.camera.rect.contains_rect(*rect) && !self.taken.iter().any(|other| other.intersects(*rect))
+        };
+        places.into_iter().find(is_free).inspect(|rect| self.taken.push(*rect))
+    }
+
     /// Writes beside `at`, if possible on the side that `away` points to.
     pub fn label(&mut self, at: Pos2, away: egui::Vec2, text: String, color: Color32) {
         let galley = self.painter.layout_no_wrap(text, FontId::proportional(12.0), color);
@@ -72,13 +80,9 @@ impl Pen<'_> {
         let place =
             |way: egui::Vec2| Align2::CENTER_CENTER.anchor_size(at + way * (size / 2.0 + egui::Vec2::splat(4.0)), size);
         let away = away.normalized();
-        let is_free = |rect: &Rect| {
-            self.camera.rect.contains_rect(*rect) && !self.taken.iter().any(|other| other.intersects(*rect))
-        };
-        if let Some(rect) = [away, away.rot90(), -away.rot90(), -away].into_iter().map(place).find(is_free) {
+        if let Some(rect) = self.claim([away, away.rot90(), -away.rot90(), -away].map(place)) {
             self.painter.rect_filled(rect, 3.0, colors::PAPER.gamma_multiply(0.85));
             self.painter.galley(rect.center() - galley.size() / 2.0, galley, color);
-            self.taken.push(rect);
         }
     }
 }

@@ -27,6 +27,7 @@ pub struct View2dPlugin;
 impl Plugin for View2dPlugin {
     fn build(&self, app: &mut App) {
         app.init_resource::<Canvases>()
+            .init_resource::<crate::sheet::Easel>()
             .init_resource::<Hand>()
             .init_resource::<Look>()
             .init_resource::<Selection>()
@@ -141,7 +142,7 @@ impl PlaneViews<'_> {
             Pen { painter: &painter, camera, plane, frame: &frame, taken: vec![rect.with_max_y(rect.top() + 26.0)] };
         grid::draw(&pen);
         let jammed = playtest.halt().filter(|_| playtest.is_halted()).map_or(&[][..], |halt| halt.parts());
-        parts::draw(&mut pen, &mut self.canvases.fills, &self.selection, hovered, jammed);
+        parts::draw(&mut pen, &mut self.canvases.fills, &self.selection, hovered, jammed, 0.0);
         self.draw_watched(&pen, playtest);
         symbols::draw(&pen);
         grid::draw_scale(&mut pen);
@@ -234,10 +235,7 @@ impl PlaneViews<'_> {
             None => {}
         }
         let position = response.hover_pos()?;
-        let factor = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta().y / 300.0).exp());
-        if factor != 1.0 {
-            camera.zoom(f64::from(factor), position);
-        }
+        camera.zoom_by_wheel(ui, position);
         let hovered = pick(position).filter(|&body| !bodies[body].is_fixed && !response.dragged());
         match hand.tool {
             _ if hand.grab.is_some() => ui.ctx().set_cursor_icon(CursorIcon::Grabbing),

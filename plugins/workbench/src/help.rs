@@ -1,13 +1,33 @@
 //! The sheet of mouse actions and keys.
 
 use bevy_egui::egui;
+use clickwork_editor::Tool;
 
-const LINES: &[(&str, &str)] = &[
+const ALWAYS: &[(&str, &str)] = &[
+    ("F2, F5", "Draw, or test"),
+    ("T", "Show the model's text, which can be edited too"),
+    ("Ctrl+Z, Ctrl+Y", "Undo, redo"),
+    ("Ctrl+N, O, S, Q", "New, open, save, quit"),
+    ("Wheel, F", "Zoom, and fit the view"),
+];
+
+const DRAWING: &[(&str, &str)] = &[
+    ("Click, Shift+click", "Select, or add to the selection. Shift+drag selects a box"),
+    ("Drag a figure", "Move it, as far as its constraints allow"),
+    ("Drag the sheet", "Pan. With a tool, use the right button"),
+    ("Click a dimension", "Type a value or an expression, or give it a slider"),
+    ("Ctrl, held", "Do not snap"),
+    ("Enter, right click", "End a polyline or a spline"),
+    ("Escape", "Drop the figure, then the tool, then the selection"),
+    ("Delete", "Delete the selection, and all that rests on it"),
+    ("Space", "Test it"),
+    ("Blue, black, red", "Free, fixed, in conflict. An orange constraint is redundant"),
+];
+
+const TESTING: &[(&str, &str)] = &[
     ("Drag a part", "Push it, or place the force block on it, by the chosen tool"),
     ("Click a part", "Select it, and show only the forces on it"),
     ("Drag the sheet", "Pan a plane. In 3D, orbit; pan with the right button"),
-    ("Wheel", "Zoom"),
-    ("F", "Fit every view"),
     ("1, 2, 3", "Choose Grab, Block or Trace"),
     ("B, held", "Push with the placed block"),
     ("Delete", "Take the block away"),
@@ -19,7 +39,7 @@ const LINES: &[(&str, &str)] = &[
     ("Drag the timeline", "Replay. A push or a slider there goes on from that moment"),
 ];
 
-pub(crate) fn draw(context: &egui::Context, is_open: &mut bool) {
+pub(crate) fn draw(context: &egui::Context, is_open: &mut bool, is_drawing: bool) {
     egui::Window::new("Mouse and keys")
         .open(is_open)
         .collapsible(false)
@@ -27,11 +47,25 @@ pub(crate) fn draw(context: &egui::Context, is_open: &mut bool) {
         .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0])
         .show(context, |ui| {
             egui::Grid::new("help").spacing([18.0, 5.0]).show(ui, |ui| {
-                for (action, effect) in LINES {
+                for (action, effect) in (if is_drawing { DRAWING } else { TESTING }).iter().chain(ALWAYS) {
                     ui.weak(*action);
                     ui.label(*effect);
                     ui.end_row();
                 }
             });
+            if is_drawing {
+                ui.separator();
+                let keyed: Vec<(char, &str)> =
+                    Tool::all().filter_map(|tool| Some((tool.key()?, tool.name()))).collect();
+                egui::Grid::new("tool keys").spacing([10.0, 5.0]).min_col_width(10.0).show(ui, |ui| {
+                    for row in keyed.chunks(6) {
+                        for (key, name) in row {
+                            ui.weak(key.to_string());
+                            ui.label(*name);
+                        }
+                        ui.end_row();
+                    }
+                });
+            }
         });
 }

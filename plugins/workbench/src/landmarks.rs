@@ -13,6 +13,7 @@ impl Landmarks {
     /// The point a `share` of the way across a landmark, half way down it.
     ///
     /// They are `timeline`, `3D`, `slider NAME`, `button NAME`, `plane NAME`, and `part NAME` for a centre of mass.
+    /// For drawing there are `button tool NAME`, `entry NAME`, `field KEY`, `choice WORD`, `text`, and those of the sheet.
     pub fn point(&self, name: &str, share: f32) -> Option<[f32; 2]> {
         self.0.get(name).map(|rect| [rect.left() + share * rect.width(), rect.center().y])
     }

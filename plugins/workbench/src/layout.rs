@@ -2,43 +2,66 @@
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
+use bevy::window::WindowCloseRequested;
 use bevy_egui::EguiContexts;
 use bevy_egui::egui::{self, Align2, Rect, vec2};
-use clickwork_document::{Definition, Document, Edits, Faults, Index};
+use clickwork_document::{Faults, Table};
 use clickwork_dynamics::{Frame, Shown};
+use clickwork_editor::{Board, Tool};
 use clickwork_playtest::Playtest;
-use clickwork_sketch::Evaluated;
-use clickwork_view2d::{PlaneViews, colors, planes_in_use};
+use clickwork_view2d::{PlaneViews, SheetView, colors, planes_in_use};
 use clickwork_view3d::SpaceView;
 
+use crate::files::{self, Departure};
 use crate::{
-    Landmarks, Library, checks, help, keys, notices, parts, plots, sliders, theme, timeline, toolbar, transport,
+    Landmarks, Library, checks, help, inspector, keys, notices, outline, palette, parts, plots, sliders, status, text,
+    theme, timeline, toolbar, transport,
 };
+
+/// Which of the panels that come and go are open.
+#[derive(Default)]
+pub(crate) struct Panels {
+    pub is_help_open: bool,
+    /// Whether a text field had the focus at the end of the last frame.
+    pub was_typing: bool,
+    pub text: text::Pane,
+    pub dialog: Option<files::Dialog>,
+}
 
 /// Everything that the panels show and change.
 #[derive(SystemParam)]
 pub(crate) struct Desk<'w, 's> {
-    pub document: Res<'w, Document>,
-    pub index: Res<'w, Index>,
-    pub entries: Query<'w, 's, (&'static Definition, &'static Evaluated)>,
+    pub board: Board<'w, 's>,
     pub faults: Res<'w, Faults>,
-    pub edits: ResMut<'w, Edits>,
     pub playtest: ResMut<'w, Playtest>,
     pub library: ResMut<'w, Library>,
     pub landmarks: ResMut<'w, Landmarks>,
     pub planes: PlaneViews<'w>,
+    pub sheet: SheetView<'w, 's>,
     pub space: SpaceView<'w>,
-    pub is_help_open: Local<'s, bool>,
+    pub panels: Local<'s, Panels>,
+    pub exit: MessageWriter<'w, AppExit>,
 }
 
 impl Desk<'_, '_> {
     /// A button that is also a landmark. Says whether it was clicked.
     pub fn button(&mut self, ui: &mut egui::Ui, name: &str, hint: &str, button: egui::Button) -> bool {
-        let response = ui.add(button).on_hover_text(hint);
+        let response = ui.add(button);
+        let response = if hint.is_empty() { response } else { response.on_hover_text(hint) };
         self.landmarks.mark(format!("button {name}"), response.rect);
         // Space must go on playing and pausing, not press this again.
         response.surrender_focus();
         response.clicked()
+    }
+
+    /// Goes to the sheet with the mechanism at rest, or sets it running.
+    pub fn set_drawing(&mut self, is_drawing: bool) {
+        if self.board.editor.is_drawing != is_drawing {
+            self.board.release();
+            self.board.editor.choose(Tool::Select);
+            self.playtest.reset();
+            (self.board.editor.is_drawing, self.playtest.is_playing) = (is_drawing, !is_drawing);
+        }
     }
 }
 
@@ -46,43 +69,118 @@ pub(crate) fn draw(
     mut contexts: EguiContexts,
     shown: Res<Shown>,
     mut desk: Desk,
+    mut closings: MessageReader<WindowCloseRequested>,
     mut is_themed: Local<bool>,
 ) -> Result {
     let context = contexts.ctx_mut()?.clone();
     if !std::mem::replace(&mut *is_themed, true) {
         theme::apply(&context);
     }
+    if closings.read().count() > 0 {
+        desk.depart(Departure::Quit);
+    }
     desk.landmarks.clear();
     let whole = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(context.viewport_rect());
     let mut ui = egui::Ui::new(context.clone(), "window".into(), whole);
-    let Some(frame) = &shown.0 else {
-        egui::CentralPanel::default().show(&mut ui, |ui| notices::draw(ui, ui.max_rect(), &desk));
-        return Ok(());
-    };
+    let Some(frame) = shown.0.as_ref().filter(|_| desk.library.is_open()) else { return Ok(()) };
     keys::handle(&context, &mut desk, frame);
     egui::Panel::top("toolbar").exact_size(34.0).show(&mut ui, |ui| toolbar::draw(ui, &mut desk, frame));
-    egui::Panel::left("design").default_size(252.0).size_range(200.0..=420.0).show(&mut ui, |ui| {
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            checks::draw(ui, &mut desk);
-            sliders::draw_params(ui, &mut desk);
-            sliders::draw_physics(ui, &mut desk);
-            parts::draw(ui, &mut desk, frame);
+    if desk.board.editor.is_drawing {
+        draw_drafting(&mut ui, &mut desk, frame)
+    } else {
+        draw_playtest(&mut ui, &mut desk, frame)
+    }
+    help::draw(&context, &mut desk.panels.is_help_open, desk.board.editor.is_drawing);
+    files::draw_dialog(&context, &mut desk);
+    let is_in_gesture = context.input(|input| {
+        input.pointer.primary_down() || input.pointer.primary_released() || desk.panels.text.is_typing(input.time)
+    });
+    desk.board.history.set_gesture(is_in_gesture);
+    desk.panels.was_typing = context.text_edit_focused();
+    Ok(())
+}
+
+fn scrolling(ui: &mut egui::Ui, content: impl FnOnce(&mut egui::Ui)) {
+    egui::ScrollArea::vertical().auto_shrink(false).show(ui, content);
+}
+
+fn draw_drafting(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
+    egui::Panel::bottom("status").exact_size(26.0).resizable(false).show(ui, |ui| status::draw(ui, desk));
+    egui::Panel::left("tools").exact_size(252.0).resizable(false).show(ui, |ui| {
+        palette::draw(ui, desk);
+        scrolling(ui, |ui| {
+            sliders::draw_params(ui, desk);
+            outline::draw(ui, desk);
         });
     });
-    egui::Panel::bottom("time").exact_size(84.0).resizable(false).show(&mut ui, |ui| {
-        transport::draw(ui, &mut desk);
-        timeline::draw(ui, &mut desk);
+    if desk.panels.text.is_open {
+        egui::Panel::right("text and inspector").default_size(400.0).size_range(260.0..=800.0).show(ui, |ui| {
+            let half = ui.available_height() * 0.42;
+            egui::Panel::top("inspector over text")
+                .resizable(true)
+                .default_size(half)
+                .frame(egui::Frame::NONE)
+                .show(ui, |ui| scrolling(ui, |ui| inspector::draw(ui, desk)));
+            ui.add_space(8.0);
+            text::draw(ui, desk);
+        });
+    } else {
+        egui::Panel::right("inspector")
+            .default_size(250.0)
+            .size_range(220.0..=480.0)
+            .show(ui, |ui| scrolling(ui, |ui| inspector::draw(ui, desk)));
+    }
+    egui::CentralPanel::no_frame().show(ui, |ui| {
+        let rect = ui.max_rect();
+        desk.sheet.show(ui, rect, &mut desk.board, frame);
+        desk.sheet.landmarks().iter().for_each(|(name, rect)| desk.landmarks.mark(name, *rect));
+        if caption(ui, desk, rect, "") {
+            desk.sheet.fit();
+        }
+        draw_plane_menu(ui, desk, rect);
+        notices::draw(ui, rect, desk);
     });
+}
+
+fn draw_plane_menu(ui: &mut egui::Ui, desk: &mut Desk, sheet: Rect) {
+    let corner = Rect::from_min_size(sheet.left_top() + vec2(6.0, 5.0), vec2(160.0, 20.0));
+    let (Board { scene, editor, .. }, mut ui) =
+        (&mut desk.board, ui.new_child(egui::UiBuilder::new().max_rect(corner)));
+    let menu = egui::ComboBox::from_id_salt("plane")
+        .selected_text(format!("plane {}", editor.plane))
+        .width(80.0)
+        .show_ui(&mut ui, |ui| {
+            for entry in scene.index.table(Table::Planes).iter().filter_map(|&entity| scene.entry(entity)) {
+                ui.selectable_value(&mut editor.plane, entry.name.clone(), &entry.name);
+            }
+        });
+    menu.response.surrender_focus();
+}
+
+fn draw_playtest(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
+    egui::Panel::left("design").default_size(252.0).size_range(200.0..=420.0).show(ui, |ui| {
+        scrolling(ui, |ui| {
+            checks::draw(ui, desk);
+            sliders::draw_params(ui, desk);
+            sliders::draw_physics(ui, desk);
+            parts::draw(ui, desk, frame);
+        });
+    });
+    egui::Panel::bottom("time").exact_size(84.0).resizable(false).show(ui, |ui| {
+        transport::draw(ui, desk);
+        timeline::draw(ui, desk);
+    });
+    if desk.panels.text.is_open {
+        egui::Panel::right("text").default_size(400.0).size_range(260.0..=800.0).show(ui, |ui| text::draw(ui, desk));
+    }
     if desk.playtest.findings().is_some_and(|findings| !findings.questions().probes.is_empty()) {
         egui::Panel::bottom("plots")
             .resizable(true)
             .default_size(140.0)
             .size_range(90.0..=400.0)
-            .show(&mut ui, |ui| plots::draw(ui, &mut desk, frame));
+            .show(ui, |ui| plots::draw(ui, desk, frame));
     }
-    egui::CentralPanel::no_frame().show(&mut ui, |ui| draw_views(ui, &mut desk, frame));
-    help::draw(&context, &mut desk.is_help_open);
-    Ok(())
+    egui::CentralPanel::no_frame().show(ui, |ui| draw_views(ui, desk, frame));
 }
 
 /// The busiest plane on the left, any others stacked in the middle, and the 3D view on the right.

@@ -1,21 +1,28 @@
 //! The window: the views with the panels round them, and the keys.
 
 mod checks;
+mod fields;
+mod files;
 mod help;
+mod inspector;
 mod keys;
 mod landmarks;
 mod layout;
 mod library;
 mod notices;
+mod outline;
+mod palette;
 mod parts;
 mod plots;
 mod plugin;
 mod sliders;
+mod status;
+mod text;
 mod theme;
 mod timeline;
 mod toolbar;
 mod transport;
 
 pub use landmarks::Landmarks;
-pub use library::Library;
+pub use library::{Library, blank};
 pub use plugin::WorkbenchPlugin;

@@ -3,8 +3,9 @@
 use bevy_egui::egui::{self, RichText};
 use clickwork_document::figure;
 use clickwork_dynamics::Frame;
+use clickwork_editor::round_up;
 use clickwork_playtest::Playtest;
-use clickwork_view2d::{colors, round_up};
+use clickwork_view2d::colors;
 use egui_plot::{AxisHints, GridInput, GridMark, Line, Plot, PlotBounds, VLine};
 
 use crate::layout::Desk;

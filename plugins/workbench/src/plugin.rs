@@ -2,13 +2,14 @@
 
 use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::prelude::*;
-use bevy_egui::{EguiGlobalSettings, EguiPlugin, EguiPrimaryContextPass, PrimaryEguiContext};
+use bevy_egui::{EguiGlobalSettings, EguiInputSet, EguiPlugin, EguiPrimaryContextPass, PrimaryEguiContext};
 use clickwork_document::ClickworkSystems;
+use clickwork_editor::EditorPlugin;
 use clickwork_view2d::View2dPlugin;
 use clickwork_view3d::View3dPlugin;
 
 use crate::theme::PANEL;
-use crate::{Landmarks, Library, layout, library};
+use crate::{Landmarks, Library, keys, layout, library};
 
 /// The whole workbench, filling the primary window. Insert a [`Library`] to give it a model.
 #[derive(Default)]
@@ -16,10 +17,17 @@ pub struct WorkbenchPlugin;
 
 impl Plugin for WorkbenchPlugin {
     fn build(&self, app: &mut App) {
-        app.add_plugins((EguiPlugin::default(), View2dPlugin, View3dPlugin))
+        app.add_plugins((EguiPlugin::default(), EditorPlugin, View2dPlugin, View3dPlugin))
             .init_resource::<Library>()
             .init_resource::<Landmarks>()
             .add_systems(Startup, spawn_camera)
+            .add_systems(
+                PreUpdate,
+                keys::linger_modifiers
+                    .after(EguiInputSet::InitReading)
+                    .before(EguiInputSet::ReadBevyMessages)
+                    .after(bevy::input::InputSystems),
+            )
             .add_systems(
                 Update,
                 (

@@ -62,27 +62,26 @@ fn unit_of(entry: &Entry, units: Units) -> &str {
 pub(crate) fn draw_params(ui: &mut egui::Ui, desk: &mut Desk) {
     let mut is_reverted = false;
     theme::heading(ui, "Params", |ui| {
-        let is_edited = desk.document.source().text() != desk.library.original.text()
-            && desk.document.source().name() == desk.library.original.name();
+        let is_edited = desk.is_unsaved() && !desk.board.editor.is_drawing;
         is_reverted = is_edited
             && desk.button(
                 ui,
                 "Revert",
-                "Put every slider back as the model has it",
+                "Put the model back as it was opened or last saved",
                 egui::Button::new("Revert").small(),
             );
     });
     if is_reverted {
-        desk.edits.push(Edit::Reload(desk.library.original.clone()));
+        desk.board.retype(desk.library.original.clone());
     }
-    let mut count = 0;
+    let (scene, mut count, mut moved) = (&desk.board.scene, 0, None);
     for (entry, record) in
-        desk.entries.iter_many(desk.index.table(Table::Params)).filter_map(|(entry, e)| Some((entry, e.record()?)))
+        scene.written(Table::Params).filter_map(|(entity, entry)| Some((entry, scene.evaluated(entity)?.record()?)))
     {
         let [Some(value), Some(min), Some(max)] = ["value", "min", "max"].map(|key| record.number(key)) else {
             continue;
         };
-        let unit = unit_of(entry, desk.document.units());
+        let unit = unit_of(entry, desk.board.scene.document.units());
         let slider = Slider {
             name: &entry.name,
             value,
@@ -96,12 +95,13 @@ pub(crate) fn draw_params(ui: &mut egui::Ui, desk: &mut Desk) {
         let (rect, slid) = slider.rail(ui, ui.available_width());
         desk.landmarks.mark(format!("slider {}", slider.name), rect);
         if let Some(new) = slid.or(typed).filter(|new| *new != value) {
-            desk.edits.push(Edit::param(slider.name, figure(new, 10)));
+            moved = Some(Edit::param(slider.name, figure(new, 10)));
         }
         count += 1;
     }
+    moved.into_iter().for_each(|edit| desk.board.edit(edit));
     if count == 0 {
-        ui.weak("A param with a min and a max gets a slider here.");
+        ui.weak("Click a dimension to give it a slider.");
     }
 }
 
@@ -128,7 +128,7 @@ pub(crate) fn draw_physics(ui: &mut egui::Ui, desk: &mut Desk) {
         });
         label.on_hover_text(table.keys().iter().find(|key| key.name == name).map_or("", |key| key.help));
         if let Some(new) = new.filter(|new| *new != value) {
-            desk.edits.push(Edit::setting(table, name, figure(new, 10)));
+            desk.board.edit(Edit::setting(table, name, figure(new, 10)));
         }
     }
 }

@@ -98,7 +98,7 @@ fn failures(playtest: &Playtest) -> Vec<(f64, String)> {
 }
 
 fn draw_ruler(painter: &egui::Painter, band: Rect, [from, to]: [f64; 2]) {
-    let spacing = clickwork_view2d::round_up((to - from) * 75.0 / f64::from(band.width().max(75.0)));
+    let spacing = clickwork_editor::round_up((to - from) * 75.0 / f64::from(band.width().max(75.0)));
     for number in (from / spacing).ceil() as i64..=(to / spacing + 1e-9).floor() as i64 {
         let time = number as f64 * spacing;
         let x = (band.left() + band.width() * ((time - from) / (to - from)) as f32).round() + 0.5;

@@ -1,10 +1,11 @@
-//! The bar along the top: the model, the tools, and the overlays.
+//! The bar along the top: the menus, the two modes, undo, the hand's tools, and the overlays.
 
 use bevy_egui::egui::{self, Button};
-use clickwork_document::{Quantity, figure};
+use clickwork_document::{Quantity, Source, figure};
 use clickwork_dynamics::Frame;
 use clickwork_view2d::Tool;
 
+use crate::files::Departure;
 use crate::layout::Desk;
 
 const TOOLS: [(Tool, &str, &str); 3] = [
@@ -15,60 +16,109 @@ const TOOLS: [(Tool, &str, &str); 3] = [
 
 pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
     ui.horizontal_centered(|ui| {
-        draw_model_menu(ui, desk, frame);
+        draw_file_menu(ui, desk);
+        draw_gallery(ui, desk);
         ui.separator();
-        for (number, (tool, name, hint)) in TOOLS.into_iter().enumerate() {
-            if desk.button(
-                ui,
-                name,
-                &format!("{hint} ({})", number + 1),
-                Button::selectable(desk.planes.hand.tool == tool, name),
-            ) {
-                desk.planes.hand.tool = tool;
+        for (name, hint, is_drawing) in
+            [("Draw", "Draw the mechanism at rest (F2)", true), ("Test", "Run it, and push it (F5)", false)]
+        {
+            if desk.button(ui, name, hint, Button::new(name).selected(desk.board.editor.is_drawing == is_drawing)) {
+                desk.set_drawing(is_drawing);
             }
         }
-        draw_strength(ui, desk, frame);
+        ui.separator();
+        let (can_undo, can_redo) = (desk.board.history.can_undo(), desk.board.history.can_redo());
+        if ui.add_enabled_ui(can_undo, |ui| desk.button(ui, "Undo", "Ctrl+Z", Button::selectable(false, "Undo"))).inner
+        {
+            desk.board.undo();
+        }
+        if ui.add_enabled_ui(can_redo, |ui| desk.button(ui, "Redo", "Ctrl+Y", Button::selectable(false, "Redo"))).inner
+        {
+            desk.board.redo();
+        }
+        ui.separator();
+        if !desk.board.editor.is_drawing {
+            draw_hand(ui, desk, frame);
+        }
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-            *desk.is_help_open ^=
-                desk.button(ui, "Help", "Mouse and keys (F1)", Button::selectable(*desk.is_help_open, "Help"));
+            desk.panels.is_help_open ^=
+                desk.button(ui, "Help", "Mouse and keys (F1)", Button::selectable(desk.panels.is_help_open, "Help"));
+            desk.panels.text.is_open ^= desk.button(
+                ui,
+                "Text",
+                "Show the model's text (T)",
+                Button::selectable(desk.panels.text.is_open, "Text"),
+            );
             ui.separator();
-            ui.checkbox(&mut desk.planes.look.traces, "Traces").surrender_focus();
-            ui.checkbox(&mut desk.planes.look.forces, "Forces").surrender_focus();
-            let hint = TOOLS.iter().find(|(tool, ..)| *tool == desk.planes.hand.tool).map_or("", |(.., hint)| hint);
+            if !desk.board.editor.is_drawing {
+                ui.checkbox(&mut desk.planes.look.traces, "Traces").surrender_focus();
+                ui.checkbox(&mut desk.planes.look.forces, "Forces").surrender_focus();
+            }
+            let name = frame.mechanism().title.clone().unwrap_or_else(|| file_name(desk.board.source()));
+            let title = format!("{name}{}", if desk.is_unsaved() { " (not saved)" } else { "" });
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
-                ui.add(egui::Label::new(egui::RichText::new(hint).weak()).truncate())
+                ui.add(egui::Label::new(egui::RichText::new(title).weak()).truncate())
+                    .on_hover_text(desk.board.source().name())
             });
         });
     });
 }
 
-fn draw_model_menu(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
-    let source = desk.document.source();
-    let file_name = |source: &clickwork_document::Source| {
-        source
-            .path()
-            .and_then(|path| path.file_name())
-            .map_or(source.name().into(), |name| name.to_string_lossy().into_owned())
-    };
-    let title = frame.mechanism().title.clone().unwrap_or_else(|| file_name(source));
-    let mut chosen = None;
-    let menu =
-        egui::ComboBox::from_id_salt("models").selected_text(title).width(236.0).height(480.0).truncate().show_ui(
+fn draw_hand(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
+    for (number, (tool, name, hint)) in TOOLS.into_iter().enumerate() {
+        if desk.button(
             ui,
-            |ui| {
-                for (model, summary) in &desk.library.shelf {
-                    let response =
-                        ui.selectable_label(model.name() == source.name(), file_name(model)).on_hover_text(summary);
-                    desk.landmarks.mark(format!("button {}", model.name()), response.rect);
-                    chosen = response.clicked().then(|| model.clone()).or(chosen.take());
-                }
-            },
-        );
-    desk.landmarks.mark("button models", menu.response.rect);
-    menu.response.surrender_focus();
-    if let Some(model) = chosen {
-        desk.library.open(model);
+            name,
+            &format!("{hint} ({})", number + 1),
+            Button::selectable(desk.planes.hand.tool == tool, name),
+        ) {
+            desk.planes.hand.tool = tool;
+        }
     }
+    draw_strength(ui, desk, frame);
+    ui.separator();
+}
+
+pub(crate) fn file_name(source: &Source) -> String {
+    source
+        .path()
+        .and_then(|path| path.file_name())
+        .map_or(source.name().into(), |name| name.to_string_lossy().into_owned())
+}
+
+fn menu(ui: &mut egui::Ui, desk: &mut Desk, name: &str, content: impl FnOnce(&mut egui::Ui, &mut Desk)) {
+    let (response, _) =
+        egui::containers::menu::MenuButton::from_button(Button::selectable(false, name)).ui(ui, |ui| content(ui, desk));
+    desk.landmarks.mark(format!("button {name}"), response.rect);
+    response.surrender_focus();
+}
+
+fn draw_file_menu(ui: &mut egui::Ui, desk: &mut Desk) {
+    let items: [(&str, &str, fn(&mut Desk)); 4] = [
+        ("New", "Ctrl+N", |desk| desk.start_new()),
+        ("Open", "Ctrl+O", |desk| desk.depart(Departure::Browse)),
+        ("Save", "Ctrl+S", |desk| desk.save(None)),
+        ("Save as", "Ctrl+Shift+S", |desk| desk.choose_file(true, None)),
+    ];
+    menu(ui, desk, "File", |ui, desk| {
+        ui.set_min_width(180.0);
+        for (name, keys, act) in items {
+            if desk.button(ui, name, "", Button::new(name).shortcut_text(keys)) {
+                act(desk);
+            }
+        }
+    });
+}
+
+fn draw_gallery(ui: &mut egui::Ui, desk: &mut Desk) {
+    menu(ui, desk, "Gallery", |ui, desk| {
+        ui.set_min_width(150.0);
+        for (model, summary) in desk.library.shelf.clone() {
+            if desk.button(ui, model.name(), &summary, Button::new(model.name())) {
+                desk.depart(Departure::Open(model));
+            }
+        }
+    });
 }
 
 fn draw_strength(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {

@@ -1,24 +1,60 @@
 //! The built-in functions. Angles cross this boundary in degrees.
 
+mod conics;
 mod curves;
 mod numbers;
 mod operators;
 mod points;
 mod regions;
+mod relations;
+mod splines;
+mod tangents;
 
-use clickwork_geometry::{Edge, Vec2};
+use std::sync::Arc;
 
-use crate::{Failure, Function, Outcome, Value};
+use clickwork_geometry::{Curve, Edge, Point, Real};
 
-pub(crate) fn all() -> impl Iterator<Item = Function> {
-    [operators::table(), numbers::table(), points::table(), curves::table(), regions::table()].into_iter().flatten()
+use crate::function::Row;
+use crate::{Failure, Outcome, Value};
+
+pub(crate) fn all<T: Real>() -> impl Iterator<Item = Row<T>> {
+    let tables = [
+        operators::table(),
+        numbers::table(),
+        points::table(),
+        curves::table(),
+        tangents::table(),
+        conics::table(),
+        splines::table(),
+        regions::table(),
+        relations::table(),
+    ];
+    tables.into_iter().flatten()
 }
 
-fn give(value: impl Into<Value>) -> Outcome {
+#[inline(always)]
+fn give<T: Real>(value: impl Into<Value<T>>) -> Outcome<T> {
     Ok(value.into())
 }
 
+fn truth<T: Real>(holds: bool) -> Outcome<T> {
+    Ok(Value::Truth(holds))
+}
+
+fn path<T: Real>(curve: Curve<T>) -> Outcome<T> {
+    let is_closed = curve.is_closed();
+    Ok(Value::Path(Arc::new(curve), is_closed))
+}
+
 /// The unit direction of a line.
-fn along_line(line: &Edge) -> Result<Vec2, Failure> {
-    (line.end - line.start).try_normalize(0.0).ok_or_else(|| Failure::design("the line has no length, so no direction"))
+fn along_line<T: Real>(line: &Edge<T>) -> Result<Point<T>, Failure> {
+    (line.end - line.start)
+        .try_normalize(T::zero())
+        .ok_or_else(|| Failure::design("the line has no length, so no direction"))
+}
+
+/// The foot of `point` on an endless line.
+pub(crate) fn foot<T: Real>(point: Point<T>, line: &Edge<T>) -> Result<Point<T>, Failure> {
+    let along = along_line(line)?;
+    Ok(line.start + along * along.dot(&(point - line.start)))
 }

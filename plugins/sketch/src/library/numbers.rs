@@ -1,18 +1,19 @@
 //! Functions that give numbers.
 
-use clickwork_geometry::{Vec2, cross, heading, turn_between};
+use clickwork_geometry::{Real, cross, heading, turn_between};
 
 use super::operators::nonzero;
 use super::{along_line, give};
-use crate::{Arguments, Failure, Function, Outcome};
+use crate::function::{Axes, Row};
+use crate::{Arguments, Failure, Outcome, Value};
 
-pub(super) fn table() -> Vec<Function> {
-    let f = Function::new;
-    let choose: fn(Arguments) -> Outcome = |a| Ok(a.0[if a.flag(0) { 1 } else { 2 }].clone());
+pub(super) fn table<T: Real>() -> Vec<Row<T>> {
+    let f = Row::<T>::new;
+    let choose: fn(Arguments<T>) -> Outcome<T> = |a| Ok(a.0[if a.flag(0) { 1 } else { 2 }].clone());
     vec![
         f("sqrt(x: number) -> number", "The square root", |a| give(a.number(0).sqrt())),
         f("abs(x: number) -> number", "The size, without its sign", |a| give(a.number(0).abs()))
-            .piecewise(|a| usize::from(a.number(0) < 0.0)),
+            .piecewise(|a| usize::from(a.number(0).plain() < 0.0)),
         f("min(a: number, b: number, …) -> number", "The least", |a| give(a.number(extreme(a, -1.0))))
             .piecewise(|a| extreme(a, -1.0)),
         f("max(a: number, b: number, …) -> number", "The greatest", |a| give(a.number(extreme(a, 1.0))))
@@ -20,17 +21,17 @@ pub(super) fn table() -> Vec<Function> {
         f(
             "mod(x: number, period: number) -> number",
             "The remainder, from 0 up to `period`. `mod(t, 2)` repeats a motion",
-            |a| give(a.number(0).rem_euclid(nonzero(a.number(1))?)),
+            |a| give(a.number(0).modulo(nonzero(a.number(1))?)),
         )
-        .piecewise(|a| a.number(0).div_euclid(a.number(1)) as i64 as usize),
+        .piecewise(|a| a.number(0).plain().div_euclid(a.number(1).plain()) as i64 as usize),
         f("sin(angle: number) -> number", "The sine", |a| give(a.angle(0).sin())),
         f("cos(angle: number) -> number", "The cosine", |a| give(a.angle(0).cos())),
         f("tan(angle: number) -> number", "The tangent", |a| give(a.angle(0).tan())),
-        f("asin(x: number) -> number", "The angle with this sine", |a| give(a.number(0).asin().to_degrees())),
-        f("acos(x: number) -> number", "The angle with this cosine", |a| give(a.number(0).acos().to_degrees())),
-        f("atan(x: number) -> number", "The angle with this tangent", |a| give(a.number(0).atan().to_degrees())),
+        f("asin(x: number) -> number", "The angle with this sine", |a| give(a.number(0).asin() * DEGREES)),
+        f("acos(x: number) -> number", "The angle with this cosine", |a| give(a.number(0).acos() * DEGREES)),
+        f("atan(x: number) -> number", "The angle with this tangent", |a| give(a.number(0).atan() * DEGREES)),
         f("atan2(y: number, x: number) -> number", "The direction of [x, y]", |a| {
-            degrees(a.number(0).atan2(a.number(1)))
+            degrees(T::angle_of(a.number(1), a.number(0)))
         }),
         f("if(condition, yes: number, no: number) -> number", "One of two numbers; the other is not evaluated", choose),
         f("if(condition, yes: point, no: point) -> point", "One of two points", choose),
@@ -41,8 +42,8 @@ pub(super) fn table() -> Vec<Function> {
             ramp,
         )
         .piecewise(knots_passed),
-        f("x(p: point) -> number", "The first coordinate", |a| give(a.point(0).x)),
-        f("y(p: point) -> number", "The second coordinate", |a| give(a.point(0).y)),
+        f("x(p: point) -> number", "The first coordinate", |a| give(a.point(0).x)).axes(Axes::Only(0)),
+        f("y(p: point) -> number", "The second coordinate", |a| give(a.point(0).y)).axes(Axes::Only(1)),
         f("norm(v: point) -> number", "The length of a vector", |a| give(a.point(0).norm())),
         f("distance(p: point, q: point) -> number", "The distance between points", |a| {
             give((a.point(1) - a.point(0)).norm())
@@ -55,31 +56,38 @@ pub(super) fn table() -> Vec<Function> {
         }),
         f("angle(line) -> number", "The direction of a line", |a| degrees(heading(along_line(&a.edge(0))?))),
         f("angle(line, line) -> number", "The turn from the first line to the second", |a| {
-            let [first, second]: [Vec2; 2] = [along_line(&a.edge(0))?, along_line(&a.edge(1))?];
-            degrees(turn_between(first, second))
+            degrees(turn_between(along_line(&a.edge(0))?, along_line(&a.edge(1))?))
         }),
         f("length(curve) -> number", "The length along a curve", |a| {
-            give(a.chain(0).iter().map(clickwork_geometry::Edge::length).sum::<f64>())
+            give(if let Value::Path(curve, _) = &a.0[0] { curve.length() } else { a.edge(0).length() })
+        }),
+        f("angle(curve, u: number) -> number", "The direction of travel a share u of the way along", |a| {
+            degrees(heading(a.along(0, a.number(1)).tangent))
+        }),
+        f("curvature(curve, u: number) -> number", "One over the radius there; positive where it turns left", |a| {
+            give(a.along(0, a.number(1)).curvature)
         }),
         f("radius(circle|arc) -> number", "The radius", |a| give(a.circle(0).radius)),
     ]
 }
 
+const DEGREES: f64 = 180.0 / std::f64::consts::PI;
+
 /// An angle from `atan2` in degrees, with a half turn always positive.
-fn degrees(angle: f64) -> Outcome {
-    give(if angle <= -std::f64::consts::PI { 180.0 } else { angle.to_degrees() })
+fn degrees<T: Real>(angle: T) -> Outcome<T> {
+    give(angle * DEGREES + if angle <= -T::pi() { 360.0 } else { 0.0 })
 }
 
 /// Which argument is greatest when multiplied by `sign`.
-fn extreme(a: Arguments, sign: f64) -> usize {
-    (1..a.0.len()).fold(0, |best, index| if sign * a.number(index) > sign * a.number(best) { index } else { best })
+fn extreme<T: Real>(a: Arguments<T>, sign: f64) -> usize {
+    (1..a.0.len()).fold(0, |best, index| if a.number(index) * sign > a.number(best) * sign { index } else { best })
 }
 
-fn knots_passed(a: Arguments) -> usize {
+fn knots_passed<T: Real>(a: Arguments<T>) -> usize {
     (1..a.0.len()).step_by(2).take_while(|&index| a.number(index) <= a.number(0)).count()
 }
 
-fn ramp(a: Arguments) -> Outcome {
+fn ramp<T: Real>(a: Arguments<T>) -> Outcome<T> {
     if a.0.len().is_multiple_of(2) {
         return Err(Failure::input("`ramp` takes its knots in pairs: ramp(t, t0, v0, t1, v1, …)"));
     }

@@ -3,16 +3,17 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use clickwork_geometry::{Boolean, Circle, Edge, Motion, Region, Vec2};
+use clickwork_geometry::{Boolean, Circle, Edge, Motion, Point, Real, Region, Vec2, plain};
 
 use super::{along_line, give};
-use crate::{Arguments, Failure, Function, Outcome, Value};
+use crate::function::Row;
+use crate::{Arguments, Failure, Outcome, Value};
 
 /// The most edges that `ring` may make.
 const MOST_EDGES: f64 = 20_000.0;
 
-pub(super) fn table() -> Vec<Function> {
-    let f = Function::new;
+pub(super) fn table<T: Real>() -> Vec<Row<T>> {
+    let f = Row::<T>::new;
     vec![
         f("polygon(p1: point, p2: point, p3: point, …) -> region", "A polygon, either way round", outline),
         f("rect(center: point, width: number, height: number, angle: number = 0) -> region", "A rectangle", |a| {
@@ -23,7 +24,7 @@ pub(super) fn table() -> Vec<Function> {
         }),
         f(
             "outline(piece, …) -> region",
-            "A closed chain of points, lines, arcs and splines, with straight edges across the gaps. A piece may run either way",
+            "A closed chain of points, lines, arcs and curves, with straight edges across the gaps. A piece may run either way",
             outline,
         ),
         f(
@@ -36,6 +37,15 @@ pub(super) fn table() -> Vec<Function> {
             combine(a, Boolean::Difference)
         }),
         f("intersection(a: region, b: region, …) -> region", "What is in all", |a| combine(a, Boolean::Intersection)),
+        f(
+            "offset(region, d: number) -> region",
+            "The region grown by d with round corners, or shrunk if d is negative",
+            |a| give(a.region(0).offset(a.number(1))?),
+        ),
+        f("offset(line, d: number) -> line", "The line moved d to its left", offset_edge),
+        f("offset(arc, d: number) -> arc", "The arc moved d to its left", offset_edge),
+        f("fillet(region, r: number) -> region", "The region with every corner rounded", fillet),
+        f("fillet(region, r: number, near: point, …) -> region", "With the corner nearest each point rounded", fillet),
         f("ring(region, about: point, n: number) -> region", "n copies, evenly spaced round a point", ring),
         f("translate(thing, by: point) -> thing", "A copy, moved", |a| mapped(a, &|point| point + a.point(1), false)),
         f("rotate(thing, about: point, angle: number) -> thing", "A copy, turned", |a| {
@@ -44,11 +54,11 @@ pub(super) fn table() -> Vec<Function> {
         }),
         f("mirror(thing, line) -> thing", "A copy, reflected", |a| {
             let (start, along) = (a.edge(1).start, along_line(&a.edge(1))?);
-            mapped(a, &|point| (start + along * along.dot(&(point - start))) * 2.0 - point, true)
+            mapped(a, &|point| (start + along * along.dot(&(point - start))) * T::of(2.0) - point, true)
         }),
         f("area(region) -> number", "The area", |a| give(a.region(0).section().area)),
         f("perimeter(region) -> number", "The length of the boundary, holes included", |a| {
-            give(a.region(0).perimeter())
+            give(if let Value::Path(curve, _) = &a.0[0] { curve.length() } else { a.region(0).perimeter() })
         }),
         f("centroid(region) -> point", "The centre of area", |a| give(a.region(0).section().centroid)),
         f("ixx(region) -> number", "∫y² dA about the centroid", |a| give(a.region(0).section().ixx)),
@@ -59,18 +69,20 @@ pub(super) fn table() -> Vec<Function> {
 
 /// Arcs are written counter-clockwise whichever way the chain runs through them, so pieces may be turned round: if that
 /// closes every gap, or if the outline crosses itself as written.
-fn outline(a: Arguments) -> Outcome {
-    let pieces: Vec<Arc<[Edge]>> = (0..a.0.len()).map(|index| a.chain(index)).collect();
+fn outline<T: Real>(a: Arguments<T>) -> Outcome<T> {
+    let pieces: Vec<Arc<[Edge<T>]>> = (0..a.0.len()).map(|index| a.chain(index)).collect();
     let build = |reversals: &[bool]| {
-        let turned = |(piece, is_reversed): (&Arc<[Edge]>, &bool)| {
+        let turned = |(piece, is_reversed): (&Arc<[Edge<T>]>, &bool)| {
             if *is_reversed { piece.iter().rev().map(Edge::reversed).collect() } else { piece.to_vec() }
         };
-        Region::outline(&pieces.iter().zip(reversals).flat_map(turned).collect::<Vec<Edge>>())
+        Region::outline(&pieces.iter().zip(reversals).flat_map(turned).collect::<Vec<Edge<T>>>())
     };
-    let (gaps, shortest) =
-        shortest_ways(&pieces.iter().map(|piece| [piece[0].start, piece[piece.len() - 1].end]).collect::<Vec<_>>());
+    let (gaps, shortest) = shortest_ways(
+        &pieces.iter().map(|piece| [piece[0].start, piece[piece.len() - 1].end].map(plain)).collect::<Vec<_>>(),
+    );
     let written = vec![false; pieces.len()];
-    let is_joined = gaps <= 1e-6 * pieces.iter().flat_map(|piece| piece.iter()).map(Edge::length).sum::<f64>();
+    let is_joined =
+        gaps <= 1e-6 * pieces.iter().flat_map(|piece| piece.iter()).map(|edge| edge.length().plain()).sum::<f64>();
     let [first, second] = if is_joined { [&shortest, &written] } else { [&written, &shortest] };
     give(build(first).or_else(|error| build(second).map_err(|_| error))?)
 }
@@ -102,8 +114,17 @@ fn shortest_ways(pieces: &[[Vec2; 2]]) -> (f64, Vec<bool>) {
     if backwards.0 < forwards.0 { backwards } else { forwards }
 }
 
-fn gear(a: Arguments) -> Outcome {
-    let teeth = a.number(2);
+fn offset_edge<T: Real>(a: Arguments<T>) -> Outcome<T> {
+    give(a.edge(0).offset(a.number(1)).ok_or_else(|| Failure::design("the arc would pass its own centre"))?)
+}
+
+fn fillet<T: Real>(a: Arguments<T>) -> Outcome<T> {
+    let corners: Vec<Vec2> = a.points(2).into_iter().map(plain).collect();
+    give(a.region(0).filleted(a.positive(1, "radius")?, &corners)?)
+}
+
+fn gear<T: Real>(a: Arguments<T>) -> Outcome<T> {
+    let teeth = a.number(2).plain();
     if (teeth - teeth.round()).abs() > 1e-9 || !(4.0..=1000.0).contains(&teeth) {
         return Err(Failure::input(format!(
             "the number of teeth must be a whole number from 4 to 1000, but is {teeth}"
@@ -113,39 +134,37 @@ fn gear(a: Arguments) -> Outcome {
     give(gear.map_err(|_| Failure::input("with this backlash the teeth come to a point, or leave no gap"))?)
 }
 
-fn combine(a: Arguments, boolean: Boolean) -> Outcome {
+fn combine<T: Real>(a: Arguments<T>, boolean: Boolean) -> Outcome<T> {
     let first = a.region(0).combine(boolean, &a.region(1))?;
     give((2..a.0.len()).try_fold(first, |so_far, index| so_far.combine(boolean, &a.region(index)))?)
 }
 
-fn ring(a: Arguments) -> Outcome {
-    let (region, about, count) = (a.region(0), a.point(1), a.number(2));
+fn ring<T: Real>(a: Arguments<T>) -> Outcome<T> {
+    let (region, about, count) = (a.region(0), a.point(1), a.number(2).plain());
     if count < 1.0 || (count - count.round()).abs() > 1e-9 {
         return Err(Failure::input(format!("the number of copies must be a whole number from 1 up, but is {count}")));
     }
     if count * region.edges().count().max(1) as f64 > MOST_EDGES {
         return Err(Failure::input(format!("{count} copies would have more than {MOST_EDGES} edges")));
     }
-    let copy = |index: u32| region.moved(&Motion::carrying(about, about, TAU * f64::from(index) / count.round()));
-    let mut copies: Vec<Region> = (0..count.round() as u32).map(copy).collect();
+    let copy =
+        |index: u32| region.moved(&Motion::carrying(about, about, T::of(TAU * f64::from(index) / count.round())));
+    let mut copies: Vec<Region<T>> = (0..count.round() as u32).map(copy).collect();
     // Uniting neighbours in pairs keeps each boolean's operands small.
     while copies.len() > 1 {
         let unite =
-            |pair: &[Region]| pair.get(1).map_or(Ok(pair[0].clone()), |next| pair[0].combine(Boolean::Union, next));
+            |pair: &[Region<T>]| pair.get(1).map_or(Ok(pair[0].clone()), |next| pair[0].combine(Boolean::Union, next));
         copies = copies.chunks(2).map(unite).collect::<Result<_, _>>()?;
     }
-    give(copies.pop().unwrap_or_default())
+    give(copies.swap_remove(0))
 }
 
 /// The first argument under a map that keeps distances.
-fn mapped(a: Arguments, map: &dyn Fn(Vec2) -> Vec2, reflects: bool) -> Outcome {
+fn mapped<T: Real>(a: Arguments<T>, map: &dyn Fn(Point<T>) -> Point<T>, reflects: bool) -> Outcome<T> {
     match &a.0[0] {
         Value::Point(point) => give(map(*point)),
         Value::Edge(edge) => give(edge.mapped(map, reflects)),
-        Value::Path(edges, region) => Ok(Value::Path(
-            edges.iter().map(|edge| edge.mapped(map, reflects)).collect(),
-            region.as_ref().map(|region| region.mapped(map, reflects).into()),
-        )),
+        Value::Path(curve, is_closed) => Ok(Value::Path(Arc::new(curve.mapped(map)), *is_closed)),
         Value::Circle(circle) => give(Circle { center: map(circle.center), ..*circle }),
         _ => give(a.region(0).mapped(map, reflects)),
     }

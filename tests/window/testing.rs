@@ -1,60 +1,16 @@
-//! Opens the real window and works it with a real mouse and keyboard.
-//!
-//! It needs an X display of at least 1280 × 720 and `xdotool`, so `cargo test` leaves it out. Run it with
-//! `xvfb-run -s '-screen 0 1280x720x24' cargo test --release --test window`.
+//! Watching, pushing and tuning a running mechanism.
 
 use std::path::Path;
-use std::process::Command;
-use std::sync::mpsc::{Receiver, Sender, channel};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use bevy::prelude::*;
-use clickwork::{Faults, Playtest, Shown, Source, Standing};
+use clickwork::{Faults, Playtest, Shown, Standing};
 use clickwork_document::Document;
 use clickwork_view2d::Selection;
-use clickwork_workbench::Landmarks;
 
-type Question = Box<dyn FnOnce(&mut World) + Send>;
-type Test = fn(&Driver, &Path);
+use crate::driver::{Driver, xdotool};
 
-/// They share one window, and each starts where the last one ended.
-const TESTS: &[(&str, Test)] = &[
-    ("the_model_opens_running_and_shows_its_failed_check", opens_running),
-    ("scrubbing_replays_the_recording_and_play_goes_on_from_there", scrubbing),
-    ("the_spring_slider_frees_the_stuck_blade_and_cures_the_check", slider),
-    ("dragging_a_part_pushes_it", grabbing),
-    ("a_placed_block_pushes_while_its_key_is_held", block),
-    ("slow_motion_and_stepping_move_time_as_they_say", slow_motion),
-    ("a_saved_file_reloads_and_a_broken_one_leaves_the_model_running", reloading),
-];
-
-fn main() -> AppExit {
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("shutter.toml");
-    std::fs::write(&file, clickwork::example("shutter-sticks").unwrap().text()).unwrap();
-    let (asker, questions) = channel::<Question>();
-    let mut app = clickwork::workbench(Source::read(&file).unwrap(), Vec::new());
-    app.insert_non_send(questions).add_systems(Last, |world: &mut World| {
-        while let Ok(question) = world.non_send::<Receiver<Question>>().try_recv() {
-            question(world);
-        }
-    });
-    std::thread::spawn(move || {
-        let driver = Driver(asker);
-        let passed = TESTS.iter().take_while(|(name, test)| {
-            let is_passed = std::panic::catch_unwind(|| test(&driver, &file)).is_ok();
-            println!("test {name} ... {}", if is_passed { "ok" } else { "FAILED" });
-            is_passed
-        });
-        let failed = TESTS.len() - passed.count();
-        println!("window: {} passed, {failed} failed", TESTS.len() - failed);
-        let exit = if failed == 0 { AppExit::Success } else { AppExit::error() };
-        driver.0.send(Box::new(|world| _ = world.write_message(exit))).unwrap();
-    });
-    app.run()
-}
-
-fn opens_running(driver: &Driver, _: &Path) {
+pub fn opens_running(driver: &Driver, _: &Path) {
     driver.until("time passes", |world| playtest(world).time() > 0.1);
     xdotool("search --name ^Clickwork$ windowmove 0 0 windowfocus");
     driver.until("returns_home fails", |world| {
@@ -65,7 +21,7 @@ fn opens_running(driver: &Driver, _: &Path) {
     driver.key("Escape");
 }
 
-fn scrubbing(driver: &Driver, _: &Path) {
+pub fn scrubbing(driver: &Driver, _: &Path) {
     driver.key("l");
     driver.until("it runs on past the end", |world| playtest(world).time() > 2.1);
     driver.click("button Play", 0.5);
@@ -87,7 +43,7 @@ fn scrubbing(driver: &Driver, _: &Path) {
         .until("it plays on from there, and sticks again", |world| playtest(world).time() > 2.0 && turn(world) > 44.0);
 }
 
-fn slider(driver: &Driver, _: &Path) {
+pub fn slider(driver: &Driver, _: &Path) {
     let before = driver.ask(|world| playtest(world).time());
     driver.press(driver.landmark("slider spring_angle", 0.15));
     [0.4, 0.6, 0.85].into_iter().for_each(|share| driver.move_to(driver.landmark("slider spring_angle", share)));
@@ -102,7 +58,7 @@ fn slider(driver: &Driver, _: &Path) {
     driver.until("every check passes", |world| playtest(world).findings().unwrap().all_passed());
 }
 
-fn grabbing(driver: &Driver, _: &Path) {
+pub fn grabbing(driver: &Driver, _: &Path) {
     let [x, y] = driver.landmark("part blade", 0.0);
     driver.press([x, y - 70.0]);
     [20.0, 60.0, 130.0].into_iter().for_each(|by| driver.move_to([x - by, y - 70.0]));
@@ -113,7 +69,7 @@ fn grabbing(driver: &Driver, _: &Path) {
     driver.until("its spring takes it home", |world| turn(world).abs() < 0.5 && frame(world).pushes().count() == 0);
 }
 
-fn block(driver: &Driver, _: &Path) {
+pub fn block(driver: &Driver, _: &Path) {
     driver.click("button Block", 0.5);
     let [x, y] = driver.landmark("part blade", 0.0);
     driver.press([x, y - 70.0]);
@@ -126,7 +82,7 @@ fn block(driver: &Driver, _: &Path) {
     driver.until("the blade goes home", |world| turn(world).abs() < 0.5);
 }
 
-fn slow_motion(driver: &Driver, _: &Path) {
+pub fn slow_motion(driver: &Driver, _: &Path) {
     driver.click("slider speed", 0.01);
     let (began, before) = (Instant::now(), driver.ask(|world| playtest(world).time()));
     driver.frames(10);
@@ -139,7 +95,7 @@ fn slow_motion(driver: &Driver, _: &Path) {
     driver.click("button Play", 0.5);
 }
 
-fn reloading(driver: &Driver, file: &Path) {
+pub fn reloading(driver: &Driver, file: &Path) {
     let text = std::fs::read_to_string(file).unwrap();
     std::fs::write(file, text.replace("thickness = 0.8", "thicknes = 0.8")).unwrap();
     driver.until("the fault shows", |world| {
@@ -163,69 +119,4 @@ fn frame(world: &World) -> &clickwork::Frame {
 /// The blade's angle, as the views show it.
 fn turn(world: &World) -> f64 {
     frame(world).angle(frame(world).mechanism().find("blade").unwrap())
-}
-
-fn xdotool(words: &str) {
-    assert!(Command::new("xdotool").args(words.split(' ')).status().expect("xdotool is installed").success());
-}
-
-struct Driver(Sender<Question>);
-
-impl Driver {
-    /// Reads the world at the end of the next frame.
-    fn ask<T: Send + 'static>(&self, read: impl FnOnce(&World) -> T + Send + 'static) -> T {
-        let (teller, answer) = channel();
-        self.0.send(Box::new(move |world| _ = teller.send(read(world)))).unwrap();
-        answer.recv().unwrap()
-    }
-
-    fn frames(&self, count: usize) {
-        for _ in 0..count {
-            self.ask(|_| ());
-            // Otherwise the next question could be answered within the same frame.
-            std::thread::sleep(Duration::from_millis(10));
-        }
-    }
-
-    #[track_caller]
-    fn until(&self, what: &str, holds: impl Fn(&World) -> bool + Clone + Send + 'static) {
-        let began = Instant::now();
-        while !self.ask(holds.clone()) {
-            assert!(began.elapsed() < Duration::from_secs(120), "waited in vain until {what}");
-            self.frames(1);
-        }
-    }
-
-    /// Sends input, and waits until the window has surely acted on it.
-    fn send(&self, words: &str) {
-        xdotool(words);
-        self.frames(5);
-    }
-
-    fn landmark(&self, name: &'static str, share: f32) -> [f32; 2] {
-        self.ask(move |world| world.resource::<Landmarks>().point(name, share))
-            .unwrap_or_else(|| panic!("no {name} is on the screen"))
-    }
-
-    fn move_to(&self, [x, y]: [f32; 2]) {
-        self.send(&format!("mousemove {} {}", x.round(), y.round()));
-    }
-
-    fn press(&self, at: [f32; 2]) {
-        self.move_to(at);
-        self.send("mousedown 1");
-    }
-
-    fn release(&self) {
-        self.send("mouseup 1");
-    }
-
-    fn click(&self, name: &'static str, share: f32) {
-        self.press(self.landmark(name, share));
-        self.release();
-    }
-
-    fn key(&self, key: &str) {
-        self.send(&format!("key {key}"));
-    }
 }

@@ -1,0 +1,30 @@
+//! The drawing editor, without its graphics: what is on the sheet, what the pointer snaps to, and what each tool
+//! writes. Every action is a change to the model's text, so undo is only an earlier text.
+
+mod board;
+mod dimensions;
+mod dragging;
+mod drawing;
+mod enclosures;
+mod history;
+mod marks;
+mod numbers;
+mod offers;
+mod plan;
+mod plugin;
+mod references;
+mod scene;
+mod snap;
+mod tools;
+
+pub use board::{Board, Editor, Preview};
+pub use dimensions::{Dimension, Measure};
+pub use drawing::{Drawing, Figure, Firmness};
+pub use history::History;
+pub use marks::Mark;
+pub use numbers::round_up;
+pub use offers::Offer;
+pub use plugin::EditorPlugin;
+pub use scene::{Id, Scene};
+pub use snap::{Pointer, Snap};
+pub use tools::Tool;

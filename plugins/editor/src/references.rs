@@ -1,0 +1,140 @@
+//! Edits of entries that exist: their keys, their dimensions, their names, and their removal.
+
+use bevy_ecs::entity::EntityHashSet;
+use clickwork_document::{Change, Key, Quantity, Table, figure, is_name, spell};
+use clickwork_sketch::mentions;
+
+use crate::numbers::{number_text, round_up, rounded};
+use crate::plan::toml;
+use crate::{Board, Dimension, Id};
+
+impl Board<'_, '_> {
+    /// Writes what someone typed for a key, or takes the key out if that is nothing. Says whether it was taken.
+    pub fn set_key(&mut self, (table, name): &Id, key: &'static Key, typed: &str) -> bool {
+        let change = match typed.trim() {
+            "" if key.required => return self.refuse(format!("`{}` cannot be left empty", key.name)),
+            "" => Change::Unset(*table, name.clone(), key.name),
+            typed => Change::Set(*table, name.clone(), key.name, spell(typed, key.form)),
+        };
+        self.commit(&[change])
+    }
+
+    /// Gives a dimension a value or an expression. A number typed over a param goes to the param.
+    pub fn set_dimension(&mut self, dimension: &Dimension, typed: &str) -> bool {
+        let typed = typed.trim();
+        match self.scene.calculator.calculate(typed) {
+            Ok(clickwork_sketch::Value::Number(_)) => {}
+            Ok(other) => {
+                return self.refuse(format!("a dimension must be a number, but that is {}", other.kind().described()));
+            }
+            Err(cause) => return self.refuse(cause),
+        }
+        let is_literal =
+            clickwork_document::Expression::parse(typed, Default::default()).is_ok_and(|own| own.is_literal());
+        let change = match self.scene.find(&(Table::Params, dimension.text.clone())) {
+            Some(_) if is_literal => Change::Set(Table::Params, dimension.text.clone(), "value", toml(typed)),
+            _ if typed == dimension.text => return true,
+            _ => Change::Respell(dimension.span, typed.into()),
+        };
+        self.commit(&[change])
+    }
+
+    /// Whether a dimension is a param already.
+    pub fn is_param(&self, dimension: &Dimension) -> bool {
+        self.scene.find(&(Table::Params, dimension.text.clone())).is_some()
+    }
+
+    /// Makes a dimension a param with a slider, starting from what was `typed`.
+    pub fn make_slider(&mut self, dimension: &Dimension, typed: &str) -> bool {
+        let value = match self.plan().number(typed) {
+            Ok(value) => value,
+            Err(cause) => return self.refuse(cause),
+        };
+        let is_angle = dimension.quantity == Quantity::Angle;
+        let stem = if dimension.owner.0 == Table::Sketch {
+            format!("{}_{}", dimension.owner.1, if is_angle { "angle" } else { "size" })
+        } else {
+            dimension.owner.1.clone()
+        };
+        let name = self.plan().fresh_or_same(Table::Params, &stem);
+        let reach = if is_angle {
+            180.0
+        } else if value == 0.0 {
+            10.0 * self.scene.millimetre()
+        } else {
+            value.abs() / 2.0
+        };
+        let [min, max] = [value - reach, value + reach].map(|end| number_text(rounded(end, round_up(reach / 20.0))));
+        let unit =
+            Some(self.scene.unit(dimension.quantity)).filter(|unit| !unit.is_empty()).map(|unit| ("unit", toml(unit)));
+        let fields = [("value", figure(value, 10)), ("min", min), ("max", max)].into_iter().chain(unit).collect();
+        self.commit(&[Change::Add(Table::Params, name.clone(), fields), Change::Respell(dimension.span, name)])
+    }
+
+    /// Renames an entry, and every mention of it.
+    pub fn rename(&mut self, id: &Id, new: &str) -> bool {
+        let ((table, old), new) = (id, new.trim());
+        let Some(entity) = self.scene.find(id).filter(|_| new != old) else { return true };
+        if !is_name(new) {
+            return self.refuse("a name is letters, digits and underscores, and does not start with a digit");
+        }
+        if self.scene.index.is_taken(*table, new) {
+            return self.refuse(format!("the name `{new}` is taken"));
+        }
+        let mut changes = vec![Change::Rename(*table, old.clone(), new.into())];
+        for entry in self.scene.index.all().filter_map(|other| self.scene.entry(other)) {
+            let own = mentions(entry, &self.scene.index, &self.scene.calculator.functions)
+                .into_iter()
+                .filter(|(named, _)| *named == entity);
+            changes.extend(own.map(|(_, span)| Change::Mention(span, old.clone(), new.into())));
+        }
+        let is_done = self.commit(&changes);
+        if is_done {
+            // A new name moves nothing, so there is nothing to write back.
+            self.editor.is_unsettled = false;
+            self.editor
+                .selection
+                .iter_mut()
+                .filter(|selected| *selected == id)
+                .for_each(|selected| selected.1 = new.into());
+        }
+        is_done
+    }
+
+    /// Deletes the selection and all that rests on it, and any free value that only they used.
+    pub fn delete_selection(&mut self) {
+        let scene = &self.scene;
+        let chosen: Vec<_> = self.editor.selection.iter().filter_map(|id| scene.find(id)).collect();
+        let mut doomed = scene.with_dependants(chosen.iter().copied());
+        let followers = doomed.len() - chosen.len().min(doomed.len());
+        let is_user = |entity: &_| {
+            !doomed.contains(entity) && scene.entry(*entity).is_some_and(|entry| entry.table != Table::Constraints)
+        };
+        let in_use: EntityHashSet =
+            scene.index.all().filter(is_user).flat_map(|user| scene.supports(user)).copied().collect();
+        let is_figure = |entity: &&_| scene.entry(**entity).is_some_and(|entry| entry.table == Table::Sketch);
+        let is_orphan = |entity: &&_| {
+            !in_use.contains(*entity) && scene.entry(**entity).is_some_and(|entry| scene.is_free(&entry.name))
+        };
+        let orphans: Vec<_> = doomed
+            .iter()
+            .filter(is_figure)
+            .flat_map(|entity| scene.supports(*entity))
+            .filter(is_orphan)
+            .copied()
+            .collect();
+        doomed.extend(scene.with_dependants(orphans));
+        let written = Table::all()
+            .filter(|table| !table.is_single())
+            .flat_map(|table| scene.written(table))
+            .filter(|(entity, _)| doomed.contains(entity));
+        let (changes, names): (Vec<Change>, Vec<String>) =
+            written.map(|(_, entry)| (Change::Remove(entry.table, entry.name.clone()), entry.name.clone())).unzip();
+        if !changes.is_empty() && self.commit(&changes) {
+            self.editor.selection.clear();
+            let more = if names.len() > 12 { format!(" and {} more", names.len() - 12) } else { String::new() };
+            self.editor.notice = (followers > 0)
+                .then(|| format!("Deleted, with what rested on it: {}{more}", names[..names.len().min(12)].join(", ")));
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The tools that join parts, and that spring, drive and load them.
+
+use clickwork_document::{Quantity, Table, figure};
+use clickwork_dynamics::{Joint, Mechanism};
+use clickwork_geometry::{Edge, heading};
+
+use super::parts::{part_at, parts_at};
+use super::{Step, Tool};
+use crate::Snap;
+use crate::numbers::{number_text, point_text, round_up, rounded};
+use crate::plan::{Plan, Refusal, names, toml};
+use crate::snap::Tie;
+
+const GROUND: &str = "ground";
+
+pub(super) fn apply(tool: Tool, plan: &mut Plan, clicks: &[Snap]) -> Result<Step, Refusal> {
+    let mechanism = plan.scene.mechanism().ok_or("there are no parts yet")?;
+    let holder = |click: &Snap| part_at(plan, click).map_or(GROUND, |part| &*part.name);
+    let (table, stem, fields) = match (tool, clicks) {
+        (Tool::Pivot | Tool::Weld, [click]) => {
+            let (kind, stem) = if tool == Tool::Pivot { ("revolute", "pivot") } else { ("weld", "weld") };
+            let parts = names(&unjoined_pair(plan, mechanism, click)?);
+            (Table::Joints, stem, vec![("kind", toml(kind)), ("parts", parts), ("at", toml(&plan.point(click)?))])
+        }
+        (Tool::Slide, [click, towards]) => {
+            let (parts, direction) = (names(&unjoined_pair(plan, mechanism, click)?), bearing(click, towards)?);
+            let at = toml(&plan.point(click)?);
+            (
+                Table::Joints,
+                "slide",
+                vec![("kind", toml("prismatic")), ("parts", parts), ("at", at), ("direction", number_text(direction))],
+            )
+        }
+        (Tool::Guide, [click, from, to]) => {
+            let runner = &*part_at(plan, click)?.name;
+            let mut others = parts_at(plan, from).into_iter().chain(parts_at(plan, to)).map(|part| &*part.name);
+            let parts = names(&[others.find(|other| *other != runner).unwrap_or(GROUND), runner]);
+            let [at, a, b] = if click.at == from.at {
+                plan.points([click, to]).map(|[at, b]| [at.clone(), at, b])?
+            } else {
+                plan.points([click, from, to])?
+            };
+            if at != a {
+                plan.constrain("on", &format!("is_on({at}, line({a}, {b}))"));
+            }
+            super::shapes::record_runs(plan, to, &format!("line({a}, {b})"), &[a.clone(), b.clone()]);
+            (
+                Table::Joints,
+                "guide",
+                vec![("kind", toml("slot")), ("parts", parts), ("at", toml(&at)), ("from", toml(&a)), ("to", toml(&b))],
+            )
+        }
+        (Tool::Spring, [from, to]) if from.at == to.at => {
+            let joint = joint_at(plan, to).ok_or("click the other end of the spring")?;
+            let (force, size) = (mechanism.handling_force(), mechanism.bodies[joint.bodies[1]].size);
+            let stiffness = if joint.turns() { force * size / 90.0 } else { force / size };
+            (Table::Springs, "spring", vec![("joint", toml(&joint.name)), ("stiffness", figure(stiffness, 1))])
+        }
+        (Tool::Rod | Tool::Spring | Tool::Flexure, [from, to]) => {
+            let (first, mut others) = (holder(from), parts_at(plan, to).into_iter().rev().map(|part| &*part.name));
+            let second = others.find(|other| *other != first).unwrap_or(GROUND);
+            if first == second && tool != Tool::Flexure {
+                return Err("one end at least must be on a part".into());
+            }
+            let ([a, b], length) = (plan.points([from, to])?, (to.at - from.at).norm());
+            plan.outcome.shapes.push(Edge::line(from.at, to.at).into());
+            super::shapes::record_runs(plan, to, &format!("line({a}, {b})"), &[a.clone(), b.clone()]);
+            let parts =
+                if tool == Tool::Flexure && second == GROUND { names(&[first]) } else { names(&[first, second]) };
+            let ends = [("parts", parts), ("from", toml(&a)), ("to", toml(&b))];
+            match tool {
+                Tool::Rod => (Table::Joints, "rod", [("kind", toml("rod"))].into_iter().chain(ends).collect()),
+                Tool::Spring => (
+                    Table::Springs,
+                    "spring",
+                    ends.into_iter()
+                        .chain([("stiffness", figure(4.0 * mechanism.handling_force() / length, 1))])
+                        .collect(),
+                ),
+                _ => (
+                    Table::Flexures,
+                    "flexure",
+                    ends.into_iter().chain([("width", number_text(round_up(length / 150.0)))]).collect(),
+                ),
+            }
+        }
+        (Tool::Drive, [click]) => {
+            let joint = joint_at(plan, click).ok_or("click a pivot, a slide or a guide")?;
+            if let Some(drive) = mechanism.drives.iter().find(|drive| mechanism.joints[drive.joint].name == joint.name)
+            {
+                return Err(format!("{} drives that joint already", drive.name));
+            }
+            let pace = round_up(mechanism.bodies[joint.bodies[1]].size / 2.0);
+            let speed = if joint.turns() {
+                "60 rpm".into()
+            } else {
+                format!("{} {}", number_text(pace), plan.scene.unit(Quantity::Speed))
+            };
+            (Table::Drives, "motor", vec![("joint", toml(&joint.name)), ("speed", toml(&speed))])
+        }
+        (Tool::Force, [click, towards]) => {
+            let (part, size) = (part_at(plan, click)?, round_up(mechanism.handling_force() / 2.0));
+            let force = clickwork_geometry::direction(bearing(click, towards)?.to_radians())
+                .map(|share| rounded(share, 0.01) * size);
+            (
+                Table::Forces,
+                "force",
+                vec![("part", toml(&part.name)), ("force", point_text(force)), ("at", toml(&plan.point(click)?))],
+            )
+        }
+        (Tool::Slide | Tool::Guide | Tool::Force, [click, ..]) => return part_at(plan, click).map(|_| Step::More),
+        _ => return Ok(Step::More),
+    };
+    plan.add(table, plan.fresh(table, stem), fields);
+    Ok(Step::Done)
+}
+
+/// The direction from one click to the next, in degrees.
+fn bearing(from: &Snap, to: &Snap) -> Result<f64, Refusal> {
+    let step = if to.tie == Tie::Nothing { 0.5 } else { 1e-6 };
+    (from.at != to.at)
+        .then(|| rounded(heading(to.at - from.at).to_degrees(), step))
+        .ok_or_else(|| "click a little way off, to give a direction".into())
+}
+
+/// The nearest joint under the pointer that has a travel.
+pub(super) fn joint_at<'a>(plan: &Plan<'a, '_, '_>, click: &Snap) -> Option<&'a Joint> {
+    // One on the ground comes before one between parts at the same place.
+    let distance = |joint: &Joint| {
+        (joint.points[1] - click.pointer.at).norm() * if joint.bodies.contains(&0) { 0.999 } else { 1.0 }
+    };
+    let joints =
+        plan.scene.mechanism()?.joints.iter().filter(|joint| joint.travels() && *joint.planes[1].name == *plan.plane);
+    joints
+        .filter(|joint| distance(joint) <= 2.0 * click.pointer.reach())
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+}
+
+/// The first two parts at a click that are not yet joined there, or else one of them and the ground.
+fn unjoined_pair<'a>(plan: &Plan<'a, '_, '_>, mechanism: &'a Mechanism, click: &Snap) -> Result<[&'a str; 2], Refusal> {
+    let (mut parts, last) = (parts_at(plan, click), part_at(plan, click)?);
+    parts.sort_by_key(|part| !part.is_fixed);
+    let here: Vec<&Joint> =
+        mechanism.joints.iter().filter(|joint| (joint.points[1] - click.at).norm() <= click.pointer.pixel).collect();
+    let is_held = |part: usize| here.iter().any(|joint| joint.bodies.contains(&part));
+    let first = parts.iter().find(|part| is_held(part.part)).unwrap_or(&parts[0]);
+    let is_grounded = here.iter().flat_map(|joint| joint.bodies).any(|body| mechanism.bodies[body].is_fixed);
+    match parts.iter().find(|part| part.part != first.part && !is_held(part.part) && !(part.is_fixed && first.is_fixed))
+    {
+        Some(other) => Ok([&first.name, &other.name]),
+        None if last.is_fixed => Err(format!("{} is fixed, so it needs no joint", last.name)),
+        None if is_grounded => Err("everything here is joined already".into()),
+        None => Ok([GROUND, &first.name]),
+    }
+}

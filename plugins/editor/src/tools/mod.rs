@@ -1,0 +1,264 @@
+//! The tools. Each turns a few clicks into a plan.
+
+mod dimension;
+mod fillet;
+mod joints;
+mod parts;
+mod questions;
+mod shapes;
+
+use crate::plan::{Plan, Refusal};
+use crate::{Offer, Snap};
+
+pub(crate) use parts::make_part;
+
+/// What a click on the sheet does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[expect(missing_docs, reason = "`Tool::hints` says what each does")]
+pub enum Tool {
+    #[default]
+    Select,
+    Dimension,
+    Point,
+    Line,
+    Polyline,
+    Rectangle,
+    Circle,
+    Arc,
+    Spline,
+    Slot,
+    Ellipse,
+    Conic,
+    Fillet,
+    Touching,
+    Union,
+    Subtract,
+    Intersect,
+    Part,
+    Pin,
+    Cut,
+    Pivot,
+    Slide,
+    Guide,
+    Rod,
+    Weld,
+    Spring,
+    Flexure,
+    Drive,
+    Force,
+    Probe,
+    Check,
+}
+
+/// Where the clicks so far have got to.
+pub(crate) enum Step {
+    /// It needs another click.
+    More,
+    /// The plan is whole, but more clicks may be added to it.
+    Enough,
+    Done,
+    /// One of these must be chosen.
+    Menu(Vec<Offer>),
+}
+
+/// Each tool in the order of [`Tool`]: its group, its name, its key, and what to do at each click.
+const TOOLS: &[(Tool, &str, &str, Option<char>, &[&str])] = &[
+    (Tool::Select, "", "Select", Some('V'), &["Click to select, with Shift for more. Drag anything blue to move it"]),
+    (
+        Tool::Dimension,
+        "",
+        "Dimension",
+        Some('D'),
+        &[
+            "Click a line, a point or a curve",
+            "Click a second one, or the sheet to place the dimension",
+            "Click the sheet to place the dimension",
+        ],
+    ),
+    (Tool::Point, "Sketch", "Point", Some('P'), &["Click where the point goes"]),
+    (Tool::Line, "Sketch", "Line", Some('L'), &["Click where the line starts", "Click where it ends"]),
+    (
+        Tool::Polyline,
+        "Sketch",
+        "Polyline",
+        Some('W'),
+        &["Click the first corner", "Click the next corner. End on an old point, or press Enter"],
+    ),
+    (Tool::Rectangle, "Sketch", "Rectangle", Some('R'), &["Click one corner", "Click the opposite corner"]),
+    (Tool::Circle, "Sketch", "Circle", Some('C'), &["Click the centre", "Click a point of the rim"]),
+    (
+        Tool::Arc,
+        "Sketch",
+        "Arc",
+        Some('A'),
+        &["Click where the arc starts", "Click where it ends", "Click a point that it passes through"],
+    ),
+    (
+        Tool::Spline,
+        "Sketch",
+        "Spline",
+        Some('S'),
+        &["Click the first point", "Click the next point. Click the first to close it, or press Enter"],
+    ),
+    (
+        Tool::Slot,
+        "Sketch",
+        "Slot",
+        Some('O'),
+        &["Click the centre of one end", "Click the centre of the other", "Click one side"],
+    ),
+    (
+        Tool::Ellipse,
+        "Sketch",
+        "Ellipse",
+        Some('E'),
+        &["Click the centre", "Click the end of one axis", "Click as far off that axis as the other reaches"],
+    ),
+    (
+        Tool::Conic,
+        "Sketch",
+        "Conic",
+        None,
+        &["Click where the conic starts", "Click where it ends", "Click where its end tangents meet"],
+    ),
+    (
+        Tool::Fillet,
+        "Sketch",
+        "Fillet",
+        Some('I'),
+        &["Click a corner, or the first of two lines or circles", "Click the second, where the fillet should touch"],
+    ),
+    (
+        Tool::Touching,
+        "Sketch",
+        "Tangent",
+        None,
+        &[
+            "For a circle tangent to two things, click a line or circle where it should touch",
+            "Click the second, where it should touch",
+        ],
+    ),
+    (Tool::Union, "Combine", "Union", Some('U'), &["Click a closed outline", "Click the one to add to it"]),
+    (Tool::Subtract, "Combine", "Subtract", None, &["Click a closed outline", "Click the one to take from it"]),
+    (Tool::Intersect, "Combine", "Intersect", None, &["Click a closed outline", "Click one that overlaps it"]),
+    (
+        Tool::Part,
+        "Mechanism",
+        "Part",
+        Some('M'),
+        &["Click inside a closed outline to make it a part, or on a line to make it a bar"],
+    ),
+    (Tool::Pin, "Mechanism", "Pin", None, &["Click where a pin stands on a part"]),
+    (
+        Tool::Cut,
+        "Mechanism",
+        "Cut slot",
+        None,
+        &["Click one end of a slot to cut in a part", "Click the other end", "Click one side"],
+    ),
+    (Tool::Pivot, "Mechanism", "Pivot", Some('J'), &["Click where two parts turn on each other, or one on the ground"]),
+    (
+        Tool::Slide,
+        "Mechanism",
+        "Slide",
+        None,
+        &["Click a point of the part that slides", "Click the way that it slides"],
+    ),
+    (
+        Tool::Guide,
+        "Mechanism",
+        "Guide",
+        None,
+        &["Click the point of a part that runs in a slot", "Click one end of the slot", "Click the other end"],
+    ),
+    (Tool::Rod, "Mechanism", "Rod", None, &["Click one end, on a part or the ground", "Click the other end"]),
+    (Tool::Weld, "Mechanism", "Weld", None, &["Click where two parts are fastened, or one to the ground"]),
+    (
+        Tool::Spring,
+        "Mechanism",
+        "Spring",
+        Some('K'),
+        &[
+            "Click one end, on a part or the ground",
+            "Click the other end, or the same joint again to put the spring on it",
+        ],
+    ),
+    (
+        Tool::Flexure,
+        "Mechanism",
+        "Flexure",
+        None,
+        &["Click where the strip is clamped", "Click its other end, on a part or free"],
+    ),
+    (Tool::Drive, "Mechanism", "Drive", Some('G'), &["Click the joint to drive"]),
+    (
+        Tool::Force,
+        "Mechanism",
+        "Force",
+        None,
+        &["Click where the force acts on a part", "Click the way that it points"],
+    ),
+    (Tool::Probe, "Mechanism", "Probe", None, &["Click a part or a joint, and choose what to plot"]),
+    (Tool::Check, "Mechanism", "Check", None, &["Click a part or a joint, and choose what must be true"]),
+];
+
+impl Tool {
+    /// Every tool.
+    pub fn all() -> impl Iterator<Item = Self> {
+        TOOLS.iter().map(|row| row.0)
+    }
+
+    /// The heading that it stands under.
+    pub fn group(self) -> &'static str {
+        TOOLS[self as usize].1
+    }
+
+    /// What it is called.
+    pub fn name(self) -> &'static str {
+        TOOLS[self as usize].2
+    }
+
+    /// The letter that chooses it.
+    pub fn key(self) -> Option<char> {
+        TOOLS[self as usize].3
+    }
+
+    /// What to do at each click.
+    pub fn hints(self) -> &'static [&'static str] {
+        TOOLS[self as usize].4
+    }
+
+    /// Whether its click after `done` others places a point, and does not only pick something.
+    pub(crate) fn places(self, done: usize) -> bool {
+        use Tool::*;
+        let picks = matches!(
+            self,
+            Select | Dimension | Fillet | Touching | Union | Subtract | Intersect | Part | Drive | Check
+        );
+        !picks && !matches!((self, done), (Slot | Cut | Ellipse, 2))
+    }
+
+    /// Whether its click after `done` others ends a straight line from the one before, which may be level or plumb.
+    pub(crate) fn draws_line(self, done: usize) -> bool {
+        use Tool::*;
+        matches!(
+            (self, done),
+            (Line | Polyline | Slot | Ellipse | Cut | Slide | Rod | Spring | Flexure | Force, 1) | (Guide, 2)
+        )
+    }
+
+    pub(crate) fn apply(self, plan: &mut Plan, clicks: &[Snap]) -> Result<Step, Refusal> {
+        use Tool::*;
+        match self {
+            Select => Ok(Step::More),
+            Dimension => dimension::apply(plan, clicks),
+            Point | Line | Polyline | Rectangle | Circle | Arc | Spline | Slot | Ellipse | Conic => {
+                shapes::apply(self, plan, clicks)
+            }
+            Fillet | Touching => fillet::apply(self, plan, clicks),
+            Union | Subtract | Intersect | Part | Pin | Cut => parts::apply(self, plan, clicks),
+            Pivot | Slide | Guide | Rod | Weld | Spring | Flexure | Drive | Force => joints::apply(self, plan, clicks),
+            Probe | Check => questions::apply(self, plan, &clicks[0]),
+        }
+    }
+}

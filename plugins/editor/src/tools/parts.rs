@@ -1,0 +1,181 @@
+//! The tools that combine outlines, make parts of them, and add pins and slots to parts.
+
+use clickwork_document::{Change, Quantity, Table, figure};
+use clickwork_dynamics::Body;
+use clickwork_geometry::Edge;
+use clickwork_sketch::Kind;
+
+use super::{Step, Tool};
+use crate::Snap;
+use crate::enclosures::Enclosure;
+use crate::numbers::{number_text, round_up, rounded};
+use crate::plan::{Plan, Refusal, toml};
+use crate::snap::Tie;
+
+pub(super) fn apply(tool: Tool, plan: &mut Plan, clicks: &[Snap]) -> Result<Step, Refusal> {
+    let drawing = plan.drawing;
+    let enclosure = |click: &Snap| {
+        drawing
+            .enclosure_at(click.pointer.at, click.figure.as_deref())
+            .ok_or("there is no closed outline here; its curves must meet end to end")
+    };
+    let pointer = clicks[0].pointer;
+    match (tool, clicks) {
+        (Tool::Part, [click]) => match click.figure.as_ref().and_then(|name| drawing.figure(name)) {
+            Some(line) if line.value.kind() == Kind::Line => {
+                let ([from, to], width) = (plan.ends_of(&line.name), round_up(12.0 * pointer.pixel));
+                make_part(plan, "bar", &format!("capsule({from}, {to}, {})", number_text(width)))?;
+            }
+            _ => make_part(plan, "part", &with_holes(plan, enclosure(click)?))?,
+        },
+        (Tool::Union | Tool::Subtract | Tool::Intersect, [first]) => {
+            plan.outcome.shapes.push(enclosure(first)?.region.as_ref().clone().into());
+            return Ok(Step::More);
+        }
+        (Tool::Union | Tool::Subtract | Tool::Intersect, [first, second]) => {
+            let (first, second) = (&enclosure(first)?.text, &enclosure(second)?.text);
+            let function = [(Tool::Union, "union"), (Tool::Subtract, "difference")]
+                .iter()
+                .find(|own| own.0 == tool)
+                .map_or("intersection", |own| own.1);
+            let combined = format!("{function}({first}, {second})");
+            if first == second || plan.value(&combined)?.edges().is_empty() {
+                return Err(if first == second { "click a different outline" } else { "nothing would be left" }.into());
+            }
+            plan.sketch("R", &combined)?;
+        }
+        (Tool::Pin, [click]) => {
+            let part = part_at(plan, click)?;
+            let (at, radius) = (plan.point(click)?, number_text(round_up(5.0 * pointer.pixel)));
+            let top = part.pieces.first().map_or(0.0, |piece| piece.z[1]);
+            plan.outcome.shapes.push(plan.value(&format!("circle({at}, {radius})"))?);
+            add_row(plan, part, "pins", &format!("at = {}, radius = {radius}, z = {}", toml(&at), number_text(top)));
+        }
+        (Tool::Cut, [from, to, side]) => {
+            let part = part_at(plan, from).or_else(|_| part_at(plan, to))?;
+            let ([a, b], width) =
+                (plan.points([from, to])?, 2.0 * Edge::line(from.at, to.at).distance(side.pointer.at));
+            let width = number_text(rounded(width, pointer.step()));
+            plan.outcome.shapes.push(plan.value(&format!("capsule({a}, {b}, {width})"))?);
+            super::shapes::record_runs(plan, to, &format!("line({a}, {b})"), &[a.clone(), b.clone()]);
+            add_row(plan, part, "slots", &format!("from = {}, to = {}, width = {width}", toml(&a), toml(&b)));
+        }
+        _ => return Ok(Step::More),
+    }
+    Ok(Step::Done)
+}
+
+/// An outline, less those inside it that are not themselves parts.
+fn with_holes(plan: &Plan, outer: &Enclosure) -> String {
+    let used = plan.scene.with_supports(plan.scene.index.table(Table::Parts).iter().copied());
+    let is_spare = |inner: &Enclosure| {
+        inner.members.iter().filter_map(|name| plan.drawing.figure(name)).all(|figure| !used.contains(&figure.entity))
+    };
+    let inside: Vec<&Enclosure> =
+        plan.drawing.enclosures().iter().filter(|inner| outer.holds(inner) && is_spare(inner)).collect();
+    let holes = inside.iter().filter(|inner| !inside.iter().any(|other| other.holds(inner)));
+    match holes.map(|hole| format!(", {}", hole.text)).collect::<String>() {
+        holes if holes.is_empty() => outer.text.clone(),
+        holes => format!("difference({}{holes})", outer.text),
+    }
+}
+
+/// Adds a part, on the lowest layer where it overlaps no other.
+pub(crate) fn make_part(plan: &mut Plan, stem: &str, shape: &str) -> Result<(), Refusal> {
+    let (scene, value) = (plan.scene, plan.value(shape)?);
+    let region = value.region().ok_or("a part needs a closed outline")?;
+    let is_shape = |entry: &clickwork_document::Entry| {
+        entry.fields.expression("shape").is_some_and(|own| scene.text_of(own) == shape)
+    };
+    if let Some((_, twin)) = scene.written(Table::Parts).find(|(_, entry)| is_shape(entry)) {
+        return Err(format!("that is the part {} already", twin.name));
+    }
+    let (thickness, least) = (3.0 * scene.millimetre(), 1e-9 * region.section().area);
+    let bodies = scene
+        .mechanism()
+        .into_iter()
+        .flat_map(|mechanism| &mechanism.bodies)
+        .filter(|body| *body.plane.name == *plan.plane);
+    let pieces = bodies.flat_map(|body| body.pieces.iter().map(move |piece| (body, piece)));
+    let mut overlapped: Vec<_> = pieces.filter(|(_, piece)| piece.region.shared_area(&region) > least).collect();
+    overlapped.sort_by(|a, b| a.1.z[0].total_cmp(&b.1.z[0]));
+    let mut z = 0.0;
+    for (body, piece) in overlapped {
+        if piece.z[0] < z + (1.0 - 1e-9) * thickness && z < piece.z[1] {
+            z = piece.z[1];
+            plan.outcome.notice = Some(format!(
+                "It overlaps {}, so it lies on top, at z = {} {}",
+                body.name,
+                figure(z, 4),
+                scene.unit(Quantity::Length)
+            ));
+        }
+    }
+    let plane = Some(("plane", toml(plan.plane))).filter(|_| plan.plane != "xy");
+    let fields = [("shape", toml(shape))].into_iter().chain(plane).chain((z > 0.0).then(|| ("z", number_text(z))));
+    plan.add(Table::Parts, plan.fresh(Table::Parts, stem), fields.collect());
+    plan.outcome.shapes.push(value);
+    Ok(())
+}
+
+/// The parts at a click, in the order written. Where some are built on the very point clicked, only those.
+pub(super) fn parts_at<'a>(plan: &Plan<'a, '_, '_>, click: &Snap) -> Vec<&'a Body> {
+    let (scene, slack) = (plan.scene, 2.0 * click.pointer.pixel);
+    let Some(mechanism) = scene.mechanism() else { return Vec::new() };
+    let holds = |body: &Body| {
+        body.pieces.iter().any(|piece| piece.region.signed_distance(click.at) <= slack)
+            || body.attachments.iter().any(|point| (point - click.at).norm() <= slack)
+    };
+    let parts = mechanism
+        .bodies
+        .iter()
+        .enumerate()
+        .skip(1)
+        .filter(|(index, body)| body.part == *index && mechanism.flexure_of(*index).is_none());
+    let parts: Vec<&Body> = parts.map(|(_, body)| body).filter(|body| *body.plane.name == *plan.plane).collect();
+    let point = if let Tie::Point(name) = &click.tie { scene.find(&(Table::Sketch, name.clone())) } else { None };
+    // The centre of a hole is in no material, but the part is built on it.
+    let rests_on_point = |body: &&Body| {
+        let is_round_it = body
+            .pieces
+            .iter()
+            .any(|piece| piece.region.bounds().distance(&clickwork_geometry::Bounds::EMPTY.with(click.at)) <= slack);
+        let entity = scene.find(&(Table::Parts, body.name.to_string()));
+        is_round_it && point.is_some_and(|point| entity.is_some_and(|part| is_built_on(plan, part, point)))
+    };
+    let built: Vec<&Body> = parts.iter().copied().filter(rests_on_point).collect();
+    if built.is_empty() { parts.into_iter().filter(|body| holds(body)).collect() } else { built }
+}
+
+/// Whether a part's shape names a point, or a curve or region that does. Points that other points rest on do not count.
+fn is_built_on(plan: &Plan, part: bevy_ecs::entity::Entity, point: bevy_ecs::entity::Entity) -> bool {
+    let (mut waiting, mut seen) = (vec![part], bevy_ecs::entity::EntityHashSet::default());
+    while let Some(entity) = waiting.pop() {
+        let supports = plan.scene.supports(entity).iter().filter(|support| seen.insert(**support));
+        waiting.extend(
+            supports.filter(|support| plan.scene.value(**support).is_some_and(|value| value.coordinates().is_empty())),
+        );
+    }
+    seen.contains(&point)
+}
+
+/// The topmost part at a click, and a moving one if there is any.
+pub(super) fn part_at<'a>(plan: &Plan<'a, '_, '_>, click: &Snap) -> Result<&'a Body, Refusal> {
+    let rank = |body: &Body| (!body.is_fixed, body.pieces.first().map_or(0.0, |piece| piece.z[1]));
+    let top = parts_at(plan, click)
+        .into_iter()
+        .max_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
+    top.ok_or_else(|| "there is no part here; make one with the Part tool".into())
+}
+
+/// Adds a row to one of a part's lists.
+fn add_row(plan: &mut Plan, part: &Body, key: &'static str, row: &str) {
+    let id = (Table::Parts, part.name.to_string());
+    let field = plan.scene.find(&id).and_then(|entity| plan.scene.entry(entity)?.fields.get(key));
+    let written = field.map(|field| plan.scene.document.source().typed(field.span)).unwrap_or_default();
+    // The new row goes first, where no comment or comma of the old ones is in its way.
+    let rest =
+        written.strip_prefix('[').filter(|rest| rest.trim() != "]").map_or("]".into(), |rest| format!(", {rest}"));
+    plan.outcome.changes.push(Change::Set(id.0, id.1.clone(), key, format!("[{{ {row} }}{rest}")));
+    plan.outcome.made = Some(id);
+}

@@ -1,0 +1,165 @@
+//! The tools that add probes and checks: each offers what could be asked of the thing clicked.
+
+use clickwork_document::{Quantity, Table, figure};
+
+use super::joints::joint_at;
+use super::parts::part_at;
+use super::{Step, Tool};
+use crate::numbers::point_text;
+use crate::plan::{Plan, Refusal, toml};
+use crate::snap::Tie;
+use crate::{Offer, Snap};
+
+/// The nearest few parts are offered as something to touch.
+const MOST_NEIGHBOURS: usize = 3;
+
+pub(super) fn apply(tool: Tool, plan: &mut Plan, click: &Snap) -> Result<Step, Refusal> {
+    let mechanism = plan.scene.mechanism().ok_or("there are no parts yet")?;
+    let mut offers = Vec::new();
+    let mut offer = |wanted: Tool, label: String, name: String, key: &'static str, expression: String| {
+        let (table, mut own) = (
+            if tool == Tool::Probe { Table::Probes } else { Table::Checks },
+            Plan::new(plan.scene, plan.drawing, plan.plane),
+        );
+        own.add(table, own.fresh_or_same(table, &name), vec![(key, toml(&expression))]);
+        offers.extend((wanted == tool).then(|| Offer::new(label, expression, own.outcome)));
+    };
+    let limit = |size: f64, quantity: Quantity| format!("{} {}", figure(size, 1), plan.scene.unit(quantity));
+    if let Some(joint) = joint_at(plan, click) {
+        let (name, force) = (&joint.name, mechanism.handling_force());
+        offer(Tool::Probe, format!("Travel of {name}"), format!("{name}_travel"), "value", format!("travel({name})"));
+        offer(
+            Tool::Probe,
+            format!("Force in {name}"),
+            format!("{name}_force"),
+            "value",
+            format!("norm(reaction({name}))"),
+        );
+        offer(
+            Tool::Check,
+            format!("{name} is not overloaded"),
+            format!("{name}_holds"),
+            "always",
+            format!("norm(reaction({name})) < {}", limit(100.0 * force, Quantity::Force)),
+        );
+        for drive in mechanism.drives.iter().filter(|drive| mechanism.joints[drive.joint].name == *name) {
+            let (name, size) = (&drive.name, mechanism.bodies[joint.bodies[1]].size);
+            let most = if joint.turns() {
+                limit(10.0 * force * size, Quantity::Torque)
+            } else {
+                limit(10.0 * force, Quantity::Force)
+            };
+            offer(
+                Tool::Probe,
+                format!("Effort of {name}"),
+                format!("{name}_effort"),
+                "value",
+                format!("effort({name})"),
+            );
+            offer(
+                Tool::Check,
+                format!("{name} is strong enough"),
+                format!("{name}_is_enough"),
+                "always",
+                format!("abs(effort({name})) < {most}"),
+            );
+        }
+    }
+    for flexure in &mechanism.flexures {
+        let mut pieces = flexure.segments.clone().flat_map(|segment| mechanism.bodies[segment].pieces.iter());
+        if pieces.any(|piece| piece.region.signed_distance(click.pointer.at) <= click.pointer.reach()) {
+            let name = &flexure.name;
+            offer(
+                Tool::Probe,
+                format!("Stress in {name}"),
+                format!("{name}_stress"),
+                "value",
+                format!("stress({name})"),
+            );
+            offer(
+                Tool::Check,
+                format!("{name} does not yield"),
+                format!("{name}_holds"),
+                "always",
+                format!("stress({name}) < 500 MPa"),
+            );
+        }
+    }
+    if let Ok(part) = part_at(plan, click) {
+        let (name, at) = (
+            &part.name,
+            if let Tie::Point(name) = &click.tie {
+                name.clone()
+            } else {
+                point_text(click.at.map(|own| crate::numbers::rounded(own, click.pointer.step())))
+            },
+        );
+        if !part.is_fixed {
+            offer(Tool::Probe, format!("Angle of {name}"), format!("{name}_angle"), "value", format!("angle({name})"));
+            offer(Tool::Probe, format!("Spin of {name}"), format!("{name}_spin"), "value", format!("spin({name})"));
+            for axis in ["x", "y"] {
+                offer(
+                    Tool::Probe,
+                    format!("{axis} of this point"),
+                    format!("{name}_{axis}"),
+                    "value",
+                    format!("{axis}(track({name}, {at}))"),
+                );
+            }
+            let near = limit(0.01 * part.size, Quantity::Length);
+            offer(
+                Tool::Check,
+                "This point ends where it began".into(),
+                format!("{name}_returns"),
+                "finally",
+                format!("distance(track({name}, {at}), {at}) < {near}"),
+            );
+            offer(
+                Tool::Check,
+                format!("{name} turns far enough"),
+                format!("{name}_turns"),
+                "eventually",
+                format!("abs(angle({name})) > 30"),
+            );
+        }
+        let shaped = mechanism
+            .bodies
+            .iter()
+            .enumerate()
+            .filter(|(index, body)| body.part == *index && body.part != part.part && !body.pieces.is_empty());
+        let mut others: Vec<_> = shaped.map(|(_, body)| body).filter(|_| !part.pieces.is_empty()).collect();
+        others.sort_by(|a, b| (a.center - part.center).norm().total_cmp(&(b.center - part.center).norm()));
+        for other in others.iter().take(MOST_NEIGHBOURS).map(|other| &other.name) {
+            let (gap, close) = (format!("gap({other}, {name})"), limit(1e-3 * part.size, Quantity::Length));
+            offer(
+                Tool::Probe,
+                format!("Force from {other}"),
+                format!("{other}_on_{name}"),
+                "value",
+                format!("norm(contact_force({other}, {name}))"),
+            );
+            offer(
+                Tool::Check,
+                format!("{name} keeps to {other}"),
+                format!("{name}_keeps_to_{other}"),
+                "always",
+                format!("{gap} < {close}"),
+            );
+            offer(
+                Tool::Check,
+                format!("{name} meets {other}"),
+                format!("{name}_meets_{other}"),
+                "eventually",
+                format!("{gap} = 0"),
+            );
+            offer(
+                Tool::Check,
+                format!("{name} clears {other}"),
+                format!("{name}_clears_{other}"),
+                "always",
+                format!("{gap} > 0"),
+            );
+        }
+    }
+    if offers.is_empty() { Err("click a part, a joint or a flexure".into()) } else { Ok(Step::Menu(offers)) }
+}

@@ -1,0 +1,133 @@
+//! Rounds the corners of a region.
+
+use crate::boxes::Boxes;
+use crate::shapes::self_crossing;
+use crate::{Bend, Circle, Edge, Point, Real, Region, ShapeError, Vec2, plain, turn_between};
+
+/// A joint that turns by less than this many radians is smooth.
+const SMOOTH: f64 = 1e-4;
+
+impl<T: Real> Edge<T> {
+    /// The shorter arc about `center` from `start` to `end`, which lie equally far from it.
+    pub fn round(center: Point<T>, start: Point<T>, end: Point<T>) -> Self {
+        let circle = Circle { center, radius: (start - center).norm() };
+        Self { start, end, bend: Some(Bend { circle, sweep: turn_between(start - center, end - center) }) }
+    }
+}
+
+/// A place on a loop: the edge, and the share of the way along it with the point there.
+type Place<T> = (usize, (T, Point<T>));
+
+impl<T: Real> Region<T> {
+    /// The region with corners rounded to `radius`, inside ones and outside ones alike: the corner nearest to each of
+    /// the points `at`, or every corner if there are none.
+    pub fn filleted(&self, radius: T, at: &[Vec2]) -> Result<Self, ShapeError> {
+        let corners: Vec<Vec2> = self
+            .loops
+            .iter()
+            .flat_map(|edges| sides(edges))
+            .filter(|side| side.1)
+            .map(|side| plain(side.0[0].start))
+            .collect();
+        let nearest =
+            |point: &Vec2| corners.iter().copied().min_by(|a, b| (a - point).norm().total_cmp(&(b - point).norm()));
+        let chosen: Vec<Vec2> = if at.is_empty() { corners.clone() } else { at.iter().filter_map(nearest).collect() };
+        let tolerance = self.bounds().tolerance();
+        let loops: Vec<_> =
+            self.loops.iter().map(|edges| round_loop(edges, radius, &chosen, tolerance)).collect::<Result<_, _>>()?;
+        // A fillet in an inside corner adds material, and one in an outside corner can cut into a hole.
+        let plain_loops: Vec<Vec<Edge>> = loops.iter().map(|edges| edges.iter().map(Edge::plain).collect()).collect();
+        for (index, edges) in plain_loops.iter().enumerate() {
+            let (boxes, others) = (Boxes::round(edges), plain_loops[..index].iter().flatten());
+            let mut near = others.flat_map(|other| boxes.near(other.bounds(), 0.0).map(move |own| (own, other)));
+            let clash = near.find_map(|(own, other)| edges[own].meetings(other, tolerance).first().copied());
+            if let Some(point) = clash.or_else(|| self_crossing(edges, tolerance)) {
+                return Err(ShapeError::NoRoom(point));
+            }
+        }
+        Ok(Self { loops })
+    }
+}
+
+/// A loop cut at its corners into smooth sides, each with whether it starts at a corner.
+fn sides<T: Real>(edges: &[Edge<T>]) -> Vec<(Vec<Edge<T>>, bool)> {
+    let starts_corner =
+        |index: usize| turn_at(&edges[(index + edges.len() - 1) % edges.len()], &edges[index]).abs() > SMOOTH;
+    let first = (0..edges.len()).find(|&index| starts_corner(index)).unwrap_or(0);
+    let mut sides: Vec<(Vec<Edge<T>>, bool)> = Vec::new();
+    for index in (first..edges.len()).chain(0..first) {
+        match sides.last_mut() {
+            Some((side, _)) if !starts_corner(index) => side.push(edges[index]),
+            _ => sides.push((vec![edges[index]], starts_corner(index))),
+        }
+    }
+    sides
+}
+
+fn turn_at<T: Real>(before: &Edge<T>, after: &Edge<T>) -> f64 {
+    turn_between(before.tangent_at(before.end), after.tangent_at(after.start)).plain()
+}
+
+fn round_loop<T: Real>(
+    edges: &[Edge<T>],
+    radius: T,
+    chosen: &[Vec2],
+    tolerance: f64,
+) -> Result<Vec<Edge<T>>, ShapeError> {
+    let sides: Vec<Vec<Edge<T>>> = sides(edges).into_iter().map(|(side, _)| side).collect();
+    let whole =
+        |side: &Vec<Edge<T>>| [(0, (T::zero(), side[0].start)), (side.len() - 1, (T::one(), side[side.len() - 1].end))];
+    let mut kept: Vec<[Place<T>; 2]> = sides.iter().map(whole).collect();
+    let mut fillets = vec![None; sides.len()];
+    for (index, side) in sides.iter().enumerate().filter(|(_, side)| chosen.contains(&plain(side[0].start))) {
+        let before = (index + sides.len() - 1) % sides.len();
+        let (center, [end, start]) =
+            touches(&sides[before], side, radius, tolerance).ok_or(ShapeError::NoRoom(plain(side[0].start)))?;
+        (kept[before][1], kept[index][0], fillets[index]) = (end, start, Some(Edge::round(center, end.1.1, start.1.1)));
+    }
+    let mut rounded = Vec::new();
+    for ((side, [(first, from), (last, to)]), fillet) in sides.iter().zip(kept).zip(fillets) {
+        if (first, from.0) > (last, to.0) && plain(to.1 - from.1).norm() > 8.0 * tolerance {
+            return Err(ShapeError::NoRoom(plain(side[0].start)));
+        }
+        rounded.extend(fillet);
+        let trimmed = (first..=last).map(|index| {
+            let edge = &side[index];
+            edge.between(
+                if index == first { from } else { (T::zero(), edge.start) },
+                if index == last { to } else { (T::one(), edge.end) },
+            )
+        });
+        rounded.extend(trimmed.filter(|edge| edge.length().plain() > 8.0 * tolerance));
+    }
+    (0..rounded.len()).for_each(|index| rounded[index].end = rounded[(index + 1) % rounded.len()].start);
+    Ok(crate::stitch::merge_runs(rounded, tolerance))
+}
+
+/// The centre of the fillet between the end of one side and the start of the next, and where it touches each.
+fn touches<T: Real>(
+    before: &[Edge<T>],
+    after: &[Edge<T>],
+    radius: T,
+    tolerance: f64,
+) -> Option<(Point<T>, [Place<T>; 2])> {
+    let (corner, inwards) = (after[0].start, radius * turn_at(&before[before.len() - 1], &after[0]).signum());
+    let moved = |side: &[Edge<T>]| -> (Vec<usize>, Vec<Edge<T>>) {
+        side.iter().enumerate().filter_map(|(index, edge)| Some((index, edge.offset(inwards)?))).unzip()
+    };
+    let ((first_places, first), (second_places, second)) = (moved(before), moved(after));
+    let (boxes, mut found) = (Boxes::round(&second), Vec::new());
+    for (edge, i) in first.iter().zip(first_places) {
+        // A loop with one corner has one side, whose own joints are no crossings.
+        let is_joint = |j: usize| std::ptr::eq(before, after) && i <= j + 1;
+        for near in boxes.near(edge.plain().bounds(), 2.0 * tolerance).filter(|&near| !is_joint(second_places[near])) {
+            found.extend(
+                edge.meetings(&second[near], tolerance).into_iter().map(|center| (center, i, second_places[near])),
+            );
+        }
+    }
+    let (center, i, j) =
+        found.into_iter().min_by(|a, b| plain(a.0 - corner).norm().total_cmp(&plain(b.0 - corner).norm()))?;
+    let foot = |edge: &Edge<T>| (edge.share_of(center), edge.at(edge.share_of(center)));
+    Some((center, [(i, foot(&before[i])), (j, foot(&after[j]))]))
+}

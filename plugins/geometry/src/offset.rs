@@ -1,0 +1,100 @@
+//! Offsets: move every edge sideways, round the corners that open, and keep what is far enough from the outline.
+
+use crate::boolean::split;
+use crate::boxes::Boxes;
+use crate::stitch::{REACH, stitch};
+use crate::{Bend, Bounds, Circle, Edge, Real, Region, ShapeError, left, plain, turn_between};
+
+impl<T: Real> Edge<T> {
+    /// The edge moved `distance` to its left. Nothing if it is an arc and would pass its centre.
+    pub fn offset(&self, distance: T) -> Option<Self> {
+        let [start, end] = [self.start, self.end].map(|point| point + left(self.tangent_at(point)) * distance);
+        let bend = self.bend.map(|Bend { circle, sweep }| Bend {
+            circle: Circle { radius: circle.radius - distance * sweep.signum(), ..circle },
+            sweep,
+        });
+        bend.is_none_or(|bend| bend.circle.radius > distance.abs() * 1e-9).then_some(Self { start, end, bend })
+    }
+}
+
+impl<T: Real> Region<T> {
+    /// The region grown by `distance`, or shrunk if that is negative. Nothing may be left of it.
+    pub fn offset(&self, distance: T) -> Result<Self, ShapeError> {
+        let boundary: Vec<Edge> = self.edges().map(Edge::plain).collect();
+        let (boxes, reach) = (Boxes::round(&boundary), distance.plain().abs());
+        let tolerance = boxes.whole.tolerance() + 2.0 * crate::COINCIDENT * reach;
+        if reach <= REACH * tolerance {
+            return Ok(self.clone());
+        }
+        let raw: Vec<Edge<T>> = self.loops.iter().flat_map(|edges| moved_loop(edges, distance, tolerance)).collect();
+        let raw_boxes = Boxes::round(&raw);
+        let mut cuts = vec![Vec::new(); raw.len()];
+        for (i, edge) in raw.iter().enumerate() {
+            for j in raw_boxes.near(raw_boxes.each[i], 2.0 * tolerance).filter(|&j| j > i) {
+                // Edges that run on from each other are tangent there, and rounding makes them cross close by.
+                let joint = if edge.end == raw[j].start {
+                    Some(edge.end)
+                } else {
+                    Some(edge.start).filter(|start| *start == raw[j].end)
+                };
+                let is_real = |point: &crate::Point<T>| {
+                    joint.is_none_or(|joint| plain(point - joint).norm() > tolerance / crate::COINCIDENT.sqrt())
+                };
+                for point in edge.meetings(&raw[j], tolerance).into_iter().filter(is_real) {
+                    cuts[i].push(point);
+                    cuts[j].push(point);
+                }
+            }
+        }
+        let is_clear = |piece: &Edge<T>| {
+            [0.5, 0.0, 1.0].map(|share| piece.plain().at(share)).into_iter().all(|point| {
+                let mut near = boxes.near(Bounds::EMPTY.with(point), reach);
+                near.all(|index| boundary[index].distance(point) >= reach - 4.0 * tolerance)
+            })
+        };
+        let pieces = raw.iter().zip(&cuts).flat_map(|(edge, cuts)| split(edge, cuts, tolerance)).filter(is_clear);
+        Ok(Self { loops: stitch(without_loose_ends(pieces.collect(), tolerance), tolerance)? })
+    }
+}
+
+/// Each edge of a loop moved outwards by `distance`, with an arc across each gap that opens.
+fn moved_loop<T: Real>(edges: &[Edge<T>], distance: T, tolerance: f64) -> Vec<Edge<T>> {
+    let mut moved = Vec::new();
+    for (edge, next) in edges.iter().zip(edges.iter().cycle().skip(1)) {
+        moved.extend(edge.offset(-distance));
+        let (arriving, leaving) = (edge.tangent_at(edge.end), next.tangent_at(next.start));
+        let turn = turn_between(arriving, leaving);
+        // At a cusp rounding cannot tell which way the outline turns back. An arc on the wrong side is pruned.
+        let sweep = if turn.plain().abs() > std::f64::consts::PI - 1e-6 { turn.copysign(distance) } else { turn };
+        if (sweep * distance).plain() > 8.0 * tolerance {
+            let [start, end] = [arriving, leaving].map(|tangent| edge.end - left(tangent) * distance);
+            let circle = Circle { center: edge.end, radius: distance.abs() };
+            moved.push(Edge { start, end, bend: Some(Bend { circle, sweep }) });
+        }
+    }
+    moved.retain(|edge| edge.length().plain() > 4.0 * tolerance);
+    for index in 0..moved.len() {
+        let next = moved[(index + 1) % moved.len()].start;
+        if plain(moved[index].end - next).norm() <= REACH * tolerance {
+            moved[index].end = next;
+        }
+    }
+    moved
+}
+
+/// Drops the stubs past a shallow crossing, which come too little nearer the outline to be told by their distance.
+fn without_loose_ends<T: Real>(mut pieces: Vec<Edge<T>>, tolerance: f64) -> Vec<Edge<T>> {
+    loop {
+        let (boxes, reach) = (Boxes::round(&pieces), REACH * tolerance);
+        let meets = |point: crate::Point<T>, end_of: fn(&Edge<T>) -> crate::Point<T>| {
+            let mut near = boxes.near(Bounds::EMPTY.with(plain(point)), reach);
+            near.any(|index| plain(end_of(&pieces[index]) - point).norm() <= reach)
+        };
+        let is_joined = |piece: &&Edge<T>| meets(piece.end, |next| next.start) && meets(piece.start, |last| last.end);
+        let joined: Vec<Edge<T>> = pieces.iter().filter(is_joined).copied().collect();
+        if joined.len() == pieces.len() {
+            return joined;
+        }
+        pieces = joined;
+    }
+}

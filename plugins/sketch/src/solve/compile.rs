@@ -1,0 +1,170 @@
+//! Puts constraints, and all that they rest on, on to a tape.
+
+use bevy_ecs::entity::{EntityHashMap, EntityHashSet};
+use bevy_ecs::prelude::Entity;
+use clickwork_document::{Expression, Table, Term};
+use smallvec::{SmallVec, smallvec};
+
+use super::equations::{Equation, System};
+use super::tape::{Operation, Tape};
+use crate::live::deciding_argument;
+use crate::sheet::Sheet;
+use crate::{Kind, Value};
+
+/// What each edited entry said when the constraints last held.
+pub(crate) type Formers = EntityHashMap<Expression>;
+
+pub(super) struct Compiler<'a, 'w, 's> {
+    sheet: &'a Sheet<'w, 's>,
+    formers: &'a Formers,
+    nodes: EntityHashMap<usize>,
+    system: System,
+}
+
+impl<'a, 'w, 's> Compiler<'a, 'w, 's> {
+    /// Compiles the entries `roots` and their supports. Nothing if one of them is unlinked, and has said so.
+    pub fn new(
+        sheet: &'a Sheet<'w, 's>,
+        formers: &'a Formers,
+        roots: impl IntoIterator<Item = Entity>,
+    ) -> Option<Self> {
+        let (mut waiting, mut seen): (Vec<Entity>, _) = (roots.into_iter().collect(), EntityHashSet::default());
+        let mut cone = Vec::new();
+        while let Some(entity) = waiting.pop() {
+            if seen.insert(entity) {
+                let place = sheet.order.place[&entity];
+                cone.push(place);
+                waiting.extend(sheet.supports(entity).iter().filter(|_| !sheet.clusters.is_free[place]));
+            }
+        }
+        cone.sort_unstable();
+        let mut compiler = Self { sheet, formers, nodes: EntityHashMap::default(), system: System::default() };
+        cone.into_iter().try_for_each(|place| compiler.entry(place))?;
+        Some(compiler)
+    }
+
+    fn tape(&mut self) -> &mut Tape {
+        &mut self.system.tape
+    }
+
+    fn constant(&mut self, value: Option<Value>) -> usize {
+        let value = value.filter(|value| !matches!(value, Value::Live(_)));
+        let kind = value.as_ref().map_or(Kind::Number, Value::kind);
+        self.tape().push(Operation::Constant, SmallVec::new(), kind, value)
+    }
+
+    fn entry(&mut self, place: usize) -> Option<()> {
+        let (sheet, entity) = (self.sheet, self.sheet.order.entities[place]);
+        let (definition, former) =
+            (sheet.definition(entity).filter(|_| sheet.is_linked(entity))?, self.formers.get(&entity));
+        let varies =
+            |support: &Entity| self.nodes.get(support).is_some_and(|&node| !self.system.tape.is_constant(node));
+        let node = match definition.fields.expression("value") {
+            _ if definition.table == Table::Constraints => {
+                return self.constraint(entity, definition.fields.expression("hold")?);
+            }
+            _ if sheet.clusters.is_free[place] => {
+                let (value, first) = (sheet.value(entity)?.clone(), self.tape().unknowns.len());
+                let node = self.tape().push(Operation::Unknown(first), SmallVec::new(), value.kind(), Some(value));
+                self.system.frees.push((entity, node));
+                node
+            }
+            Some(expression) if former.is_some() || sheet.supports(entity).iter().any(varies) => {
+                self.expression(expression, former)
+            }
+            _ => self.constant(sheet.value(entity).cloned()),
+        };
+        self.nodes.insert(entity, node);
+        Some(())
+    }
+
+    fn constraint(&mut self, entity: Entity, hold: &Expression) -> Option<()> {
+        let former = self.formers.get(&entity);
+        let (left, right) = match hold.call_of("=") {
+            Some([left, right]) => {
+                let before = |side: usize| former.and_then(|former| former.call_of("=")?.get(side));
+                (self.expression(left, before(0)), Some(self.expression(right, before(1))))
+            }
+            _ => (self.expression(hold, former), None),
+        };
+        let kinds = [Some(left), right].map(|side| side.map(|node| self.system.tape.nodes[node].kind));
+        let count = match kinds {
+            [Some(Kind::Number), Some(Kind::Number)] => 1,
+            [Some(Kind::Point), Some(Kind::Point)] => 2,
+            [Some(Kind::Relation), None] => self.tape().value(left)?.numbers().len(),
+            _ => return None,
+        };
+        (0..count).for_each(|axis| _ = self.equation(entity, left, right, axis));
+        Some(())
+    }
+
+    /// Adds an equation between one number of each of two nodes, and gives its row.
+    pub fn equation(&mut self, owner: Entity, left: usize, right: Option<usize>, axis: usize) -> usize {
+        let sides = || [left].into_iter().chain(right);
+        let is_periodic = sides().any(|node| self.system.tape.nodes[node].is_periodic);
+        let reads = self.tape().columns_under(sides().map(|node| (node, axis)));
+        self.system.equations.push(Equation { owner, left, right, axis, is_periodic, reads });
+        self.system.equations.len() - 1
+    }
+
+    /// Compiles an expression. Where it differs from `former`, its numbers go smoothly from the old to the new.
+    pub fn expression(&mut self, expression: &Expression, former: Option<&Expression>) -> usize {
+        let former = former.filter(|former| *former != expression);
+        let alike = former.zip(Some(&expression.term)).and_then(|(former, term)| match term {
+            Term::Call(name, arguments) => former.call_of(name).filter(|before| before.len() == arguments.len()),
+            _ => None,
+        });
+        let node = match &expression.term {
+            Term::Call(name, written) => self.call(name, written, alike),
+            Term::Name(name)
+                if let Some(&node) =
+                    self.sheet.index.find(Table::Sketch, name).and_then(|(_, entity)| self.nodes.get(&entity)) =>
+            {
+                node
+            }
+            _ => self.constant(self.sheet.calculate(expression)),
+        };
+        let Some(former) = former.filter(|_| alike.is_none()) else { return node };
+        match (self.sheet.calculate(former), self.sheet.calculate(expression)) {
+            (Some(old), Some(new)) if old.kind() == new.kind() && old.coordinates() != new.coordinates() => {
+                let shift = old.coordinates().iter().zip(new.coordinates()).map(|(old, new)| old - new).collect();
+                self.tape().push(Operation::Blend(shift), smallvec![node], new.kind(), None)
+            }
+            _ => node,
+        }
+    }
+
+    fn call(&mut self, name: &str, written: &[Expression], former: Option<&[Expression]>) -> usize {
+        let functions = self.sheet.functions();
+        let mut arguments = SmallVec::<[usize; 3]>::new();
+        for (index, argument) in written.iter().enumerate() {
+            arguments.push(match functions.word(name, written, index) {
+                Some(word) => self.constant(Some(word)),
+                None => self.expression(argument, former.map(|former| &former[index])),
+            });
+        }
+        let nodes = &self.system.tape.nodes;
+        let Some(form) = functions.choose(name, written, |index| nodes[arguments[index]].kind) else {
+            return self.constant(None);
+        };
+        let kind = if form.result == Kind::Thing { nodes[arguments[0]].kind } else { form.result };
+        let is_periodic = match name {
+            "+" | "-" => arguments.iter().any(|&argument| nodes[argument].is_periodic),
+            _ => matches!(name, "angle" | "atan2"),
+        };
+        let operation = if deciding_argument(name, true).is_some() {
+            Operation::Choice(form.name)
+        } else {
+            Operation::Call(form.clone())
+        };
+        let node = self.tape().push(operation, arguments, kind, None);
+        self.tape().nodes[node].is_periodic = is_periodic;
+        node
+    }
+
+    pub fn finish(mut self) -> System {
+        let size = self.system.tape.unknowns.iter().fold(0.0, |size: f64, unknown| size.max(unknown.abs()));
+        self.system.size = if size > 0.0 { size } else { 1.0 };
+        self.system
+    }
+}

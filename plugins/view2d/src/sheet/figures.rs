@@ -1,0 +1,233 @@
+//! Draws the sketch's points and curves, the signs of its relations, and what a click would add.
+
+use std::sync::Arc;
+
+use bevy::ecs::entity::EntityHashSet;
+use bevy_egui::egui::{Align2, Color32, FontId, Pos2, Rect, Shape, Stroke, StrokeKind, vec2};
+use clickwork_document::Table;
+use clickwork_editor::{Board, Figure, Firmness};
+use clickwork_geometry::{Edge, Motion, Vec2};
+use clickwork_sketch::Value;
+
+use super::Label;
+use super::pointer::Hover;
+use crate::colors;
+use crate::parts::Fills;
+use crate::pen::Pen;
+
+/// With more points than this, only those under the pointer or selected are named.
+const MOST_NAMED: usize = 40;
+
+/// The colour that tells how something stands.
+pub(super) fn firmness_color(firmness: Firmness) -> Color32 {
+    match firmness {
+        Firmness::Free => colors::ACCENT,
+        Firmness::Fixed => colors::INK,
+        Firmness::Redundant => colors::HAND,
+        Firmness::Conflicting => colors::FAIL,
+    }
+}
+
+/// The selection, what it rests on, and what rests on it.
+struct Kin([EntityHashSet; 3]);
+
+impl Kin {
+    fn of(board: &Board) -> Self {
+        let selected: EntityHashSet = board.editor.selection.iter().filter_map(|id| board.scene.find(id)).collect();
+        let dependants = if selected.is_empty() {
+            EntityHashSet::default()
+        } else {
+            board.scene.with_dependants(selected.iter().copied())
+        };
+        let supports = board.scene.with_supports(selected.iter().copied());
+        Self([selected, supports, dependants])
+    }
+
+    /// The glow behind a figure.
+    fn glow(&self, figure: &Figure, hover: &Hover) -> Option<Color32> {
+        let is_hovered =
+            hover.entry.as_ref().is_some_and(|id| *id == figure.id()) || hover.preview.picked.contains(&figure.name);
+        let kin = self
+            .0
+            .iter()
+            .zip([colors::SELECTED, colors::SUPPORT, colors::DEPENDANT])
+            .find(|(set, _)| set.contains(&figure.entity));
+        kin.map(|(_, color)| color).or(is_hovered.then_some(colors::SELECTED.gamma_multiply(0.55)))
+    }
+}
+
+/// Each unbroken run of a chain of edges, on the screen.
+fn strokes(pen: &Pen, edges: &Arc<[Edge]>) -> Vec<Vec<Pos2>> {
+    let stroke = |run: &[Edge]| {
+        let step = |edge: &Edge| pen.arc_step(edge.bend.map_or(1.0, |bend| bend.circle.radius));
+        let mut points: Vec<Pos2> =
+            run.iter().flat_map(|edge| edge.points(step(edge))).map(|point| pen.camera.to_screen(point)).collect();
+        points.dedup_by(|next, kept| next.distance(*kept) < 1.5);
+        points.extend(run.last().map(|last| pen.camera.to_screen(last.end)));
+        points
+    };
+    edges.chunk_by(|edge, next| (edge.end - next.start).norm() * pen.camera.scale < 0.5).map(stroke).collect()
+}
+
+/// Tints the regions, so that a hole can be told from an island.
+pub(super) fn fill_regions(pen: &Pen, fills: &mut Fills, board: &Board) {
+    for figure in board.drawing.figures.iter().filter(|figure| !figure.is_operand) {
+        if let Value::Region(region) = &figure.value {
+            fills.paint(pen, region, &Motion::NONE, Color32::from_rgb(234, 240, 247));
+        }
+    }
+}
+
+pub(super) fn draw_curves(pen: &Pen, board: &Board, hover: &Hover) {
+    let kin = Kin::of(board);
+    for figure in &board.drawing.figures {
+        let (color, width) = (
+            firmness_color(figure.firmness),
+            if figure.value.region().is_some() && figure.edges.len() > 1 { 1.2 } else { 1.6 },
+        );
+        for points in strokes(pen, &figure.edges) {
+            if let Some(glow) = kin.glow(figure, hover) {
+                pen.line(points.iter().copied(), 6.0, glow);
+            }
+            pen.line(
+                points,
+                if figure.is_operand { 1.0 } else { width },
+                color.gamma_multiply(if figure.is_operand { 0.3 } else { 1.0 }),
+            );
+        }
+    }
+    let mechanism = pen.frame.mechanism();
+    let glow = |name: &str| {
+        let is_it = |(table, own): &clickwork_editor::Id| *table != Table::Constraints && own == name;
+        let (is_selected, is_hovered) = (board.editor.selection.iter().any(is_it), hover.entry.iter().any(is_it));
+        (is_selected || is_hovered).then(|| colors::SELECTED.gamma_multiply(if is_selected { 1.0 } else { 0.55 }))
+    };
+    let joints = mechanism.joints.iter().enumerate().map(|(index, joint)| {
+        let drives = mechanism.drives.iter().filter(|drive| drive.joint == index).map(|drive| &drive.name);
+        (drives.chain([&joint.name]).find_map(|name| glow(name)), joint.points)
+    });
+    for (glow, ends) in joints.chain(mechanism.springs.iter().map(|spring| (glow(&spring.name), spring.points))) {
+        let (Some(glow), [from, to]) = (glow, ends.map(|end| pen.camera.to_screen(end))) else { continue };
+        if from.distance(to) < 1.0 {
+            _ = pen.painter.circle_filled(to, 15.0, glow)
+        } else {
+            pen.line([from, to], 14.0, glow)
+        }
+    }
+    for load in mechanism.loads.iter().filter(|load| mechanism.bodies[load.body].plane.name == pen.plane.name) {
+        let record = board
+            .scene
+            .find(&(Table::Forces, load.name.to_string()))
+            .and_then(|entity| board.scene.evaluated(entity)?.record());
+        if let Some(way) = record.and_then(|record| record.point("force")?.try_normalize(0.0)) {
+            let at = pen.camera.to_screen(load.point);
+            pen.arrow(at, at + vec2(way.x as f32, -way.y as f32) * 44.0, 2.0, colors::REACTION);
+        }
+    }
+}
+
+pub(super) fn draw_points(pen: &mut Pen, board: &Board, hover: &Hover) {
+    let (kin, origin) = (Kin::of(board), pen.camera.to_screen(Vec2::zeros()));
+    pen.painter.circle_stroke(origin, 6.5, Stroke::new(1.0, colors::FAINT.gamma_multiply(0.6)));
+    for (figure, point) in board.drawing.figures.iter().filter_map(|figure| Some((figure, figure.value.point()?))) {
+        let at = pen.camera.to_screen(point);
+        if let Some(glow) = kin.glow(figure, hover) {
+            pen.painter.circle_filled(at, 7.5, glow);
+        }
+        let color = firmness_color(figure.firmness);
+        // A shape tells it too, for those who cannot tell the colours.
+        match figure.firmness {
+            Firmness::Free => _ = pen.painter.circle(at, 3.2, Color32::WHITE, Stroke::new(1.6, color)),
+            _ => _ = pen.painter.rect_filled(Rect::from_center_size(at, vec2(5.5, 5.5)), 1.0, color),
+        }
+        if board.drawing.figures.len() <= 10 * MOST_NAMED {
+            pen.taken.push(Rect::from_center_size(at, vec2(7.0, 7.0)));
+        }
+    }
+}
+
+pub(super) fn draw_names(pen: &mut Pen, board: &Board, hover: &Hover) {
+    let is_sparse = board.drawing.figures.iter().filter(|figure| figure.edges.is_empty()).count() <= MOST_NAMED;
+    for figure in &board.drawing.figures {
+        let is_singled_out = hover
+            .entry
+            .iter()
+            .chain(board.editor.selection.iter().take(MOST_NAMED))
+            .any(|(_, name)| *name == figure.name);
+        if is_singled_out || (is_sparse && figure.edges.is_empty()) {
+            let (at, galley) = (
+                pen.camera.to_screen(figure.anchor()),
+                pen.painter.layout_no_wrap(figure.name.clone(), FontId::proportional(11.5), colors::FAINT),
+            );
+            let corners = [Align2::LEFT_BOTTOM, Align2::RIGHT_BOTTOM, Align2::LEFT_TOP, Align2::RIGHT_TOP];
+            if let Some(rect) =
+                pen.claim(corners.map(|corner| corner.anchor_size(at - corner.to_sign() * 6.0, galley.size())))
+            {
+                pen.painter.galley(rect.min, galley, colors::FAINT);
+            }
+        }
+    }
+}
+
+pub(super) fn draw_marks(pen: &mut Pen, board: &Board, hover: &Hover, labels: &mut Vec<(Rect, Label)>) {
+    for mark in &board.drawing.marks {
+        let (at, label) = (pen.camera.to_screen(mark.at), Label::Mark(mark.owner.clone()));
+        let places =
+            [(13.0, 13.0), (-13.0, 13.0), (13.0, -13.0), (-13.0, -13.0), (29.0, 13.0), (-29.0, 13.0), (29.0, -13.0)];
+        let Some(rect) = pen.claim(places.map(|(x, y)| Rect::from_center_size(at + vec2(x, y), vec2(14.0, 14.0))))
+        else {
+            continue;
+        };
+        let is_lit = board.editor.selection.contains(&mark.owner) || hover.label.as_ref() == Some(&label);
+        let color = if mark.firmness == Firmness::Fixed { colors::PASS } else { firmness_color(mark.firmness) };
+        pen.painter.rect(
+            rect,
+            3.0,
+            if is_lit { colors::SELECTED } else { Color32::WHITE },
+            Stroke::new(1.0, color.gamma_multiply(0.45)),
+            StrokeKind::Inside,
+        );
+        draw_sign(pen, rect.center(), &mark.relation, color);
+        labels.push((rect, label));
+    }
+}
+
+fn draw_sign(pen: &Pen, at: Pos2, relation: &str, color: Color32) {
+    let lines: &[[f32; 4]] = match relation {
+        "horizontal" => &[[-4.0, 0.0, 4.0, 0.0]],
+        "vertical" => &[[0.0, -4.0, 0.0, 4.0]],
+        "parallel" => &[[-4.0, 4.0, 0.0, -4.0], [0.0, 4.0, 4.0, -4.0]],
+        "perpendicular" => &[[-4.0, 3.5, 4.0, 3.5], [0.0, 3.5, 0.0, -4.0]],
+        "tangent" => &[[-4.5, -3.0, 4.5, -3.0]],
+        "on" => &[[-4.5, 3.0, 4.5, -3.0]],
+        "symmetric" => &[[0.0, -4.5, 0.0, 4.5], [-4.5, 0.0, -2.0, 0.0], [2.0, 0.0, 4.5, 0.0]],
+        _ => &[[-3.5, -1.7, 3.5, -1.7], [-3.5, 1.7, 3.5, 1.7]],
+    };
+    lines.iter().for_each(|&[x0, y0, x1, y1]| pen.line([at + vec2(x0, y0), at + vec2(x1, y1)], 1.3, color));
+    match relation {
+        "tangent" => _ = pen.painter.circle_stroke(at + vec2(0.0, 0.8), 3.0, Stroke::new(1.1, color)),
+        "on" => _ = pen.painter.circle_filled(at, 2.2, color),
+        _ => {}
+    }
+}
+
+pub(super) fn draw_preview(pen: &mut Pen, hover: &Hover) {
+    for shape in &hover.preview.shapes {
+        strokes(pen, &shape.edges()).into_iter().for_each(|points| pen.line(points, 1.6, colors::HAND));
+        if let Some(point) = shape.point() {
+            pen.painter.circle_filled(pen.camera.to_screen(point), 2.5, colors::HAND);
+        }
+    }
+    let Some(snap) = &hover.preview.snap else { return };
+    let (at, words) = (pen.camera.to_screen(snap.at), snap.words());
+    pen.painter.add(Shape::circle_stroke(at, if words.is_empty() { 3.0 } else { 6.0 }, Stroke::new(1.5, colors::HAND)));
+    let [x, y] = [snap.at.x, snap.at.y].map(|own| clickwork_document::figure(own, 4));
+    let galley = pen.painter.layout_no_wrap(
+        if words.is_empty() { format!("{x}, {y}") } else { words },
+        FontId::proportional(12.0),
+        colors::HAND,
+    );
+    let rect = Align2::LEFT_TOP.anchor_size(at + vec2(14.0, 12.0), galley.size());
+    pen.painter.rect_filled(rect.expand(2.0), 3.0, colors::PAPER);
+    pen.painter.galley(rect.min, galley, colors::HAND);
+}

@@ -1,0 +1,137 @@
+//! The sheet for drawing on: one plane at time zero, with its sketch over its parts.
+
+mod dimensions;
+mod figures;
+mod pointer;
+mod popups;
+
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+use bevy_egui::egui::{self, Rect, Sense};
+use clickwork_document::Table;
+use clickwork_dynamics::{Frame, Placement};
+use clickwork_editor::{Board, Id};
+use clickwork_geometry::{Bounds, Vec2};
+
+use crate::camera::Camera;
+use crate::parts::{self, Fills};
+use crate::pen::Pen;
+use crate::{Selection, colors, grid, symbols};
+
+pub use popups::hold_focus;
+
+/// Text or a sign on the sheet that can be clicked.
+#[derive(Clone, Debug, PartialEq)]
+enum Label {
+    /// A dimension's owner, and which argument of it.
+    Dimension(Id, usize),
+    Mark(Id),
+}
+
+/// What the sheet keeps from frame to frame.
+#[derive(Resource, Default)]
+pub(crate) struct Easel {
+    /// The camera, and the plane that it looks at.
+    camera: Option<(String, Camera)>,
+    fills: Fills,
+    labels: Vec<(Rect, Label)>,
+    drag: Option<pointer::Drag>,
+    /// What has been typed over a dimension, and which that is.
+    typed: Option<(Label, String)>,
+    landmarks: Vec<(String, Rect)>,
+}
+
+/// Shows the sheet in egui.
+#[derive(SystemParam)]
+pub struct SheetView<'w, 's> {
+    easel: ResMut<'w, Easel>,
+    planes: Query<'w, 's, &'static Placement>,
+}
+
+impl SheetView<'_, '_> {
+    /// Makes the view show all that is drawn.
+    pub fn fit(&mut self) {
+        self.easel.camera = None;
+    }
+
+    /// Where things were last drawn: `figure NAME`, `dimension NAME`, `button LABEL` of a menu, and `ruler`, which
+    /// runs from the origin to one unit along x.
+    pub fn landmarks(&self) -> &[(String, Rect)] {
+        &self.easel.landmarks
+    }
+
+    /// Shows the editor's plane in `rect`, and works its tool.
+    pub fn show(&mut self, ui: &mut egui::Ui, rect: Rect, board: &mut Board, frame: &Frame) {
+        let placement = board
+            .scene
+            .find(&(Table::Planes, board.editor.plane.clone()))
+            .and_then(|entity| self.planes.get(entity).ok());
+        let (Some(Placement(plane)), easel) = (placement, &mut *self.easel) else { return };
+        let mut camera = match easel.camera.take() {
+            Some((seen, camera)) if seen == board.editor.plane => camera,
+            _ => Camera::fitting(
+                roomy(board.drawing.bounds().union(parts::bounds(frame, plane)), board.scene.millimetre()),
+                rect,
+            ),
+        };
+        camera.resize(rect);
+        let response = ui.interact(rect, ui.id().with("sheet"), Sense::click_and_drag());
+        let hover = pointer::handle(ui, &response, &mut camera, easel, board);
+        // What is being drawn must not shift when a panel opens.
+        camera.fitted = camera.fitted.filter(|_| !response.is_pointer_button_down_on());
+        easel.camera = Some((board.editor.plane.clone(), camera));
+
+        let painter = ui.painter_at(rect);
+        painter.rect_filled(rect, 0.0, colors::PAPER);
+        easel.fills.sweep();
+        let mut pen = Pen { painter: &painter, camera, plane, frame, taken: vec![rect.with_max_y(rect.top() + 26.0)] };
+        figures::fill_regions(&pen, &mut easel.fills, board);
+        grid::draw(&pen);
+        let is_part = |(table, _): &&Id| matches!(table, Table::Parts | Table::Flexures);
+        let selection = Selection(board.editor.selection.iter().find(is_part).map(|(_, name)| name.as_str().into()));
+        let hovered = hover.entry.iter().find(is_part).and_then(|(_, name)| frame.mechanism().find(name));
+        // The parts are pale, so that the sketch stands out from them.
+        parts::draw(&mut pen, &mut easel.fills, &selection, hovered, &[], 0.5);
+        grid::draw_scale(&mut pen);
+        figures::draw_curves(&pen, board, &hover);
+        symbols::draw(&pen);
+        figures::draw_points(&mut pen, board, &hover);
+        easel.labels = dimensions::draw(&mut pen, board, &hover, easel.drag.as_ref());
+        figures::draw_marks(&mut pen, board, &hover, &mut easel.labels);
+        figures::draw_names(&mut pen, board, &hover);
+        figures::draw_preview(&mut pen, &hover);
+        if let Some(pointer::Drag::Box(corners)) = easel.drag {
+            painter.rect(
+                Rect::from_two_pos(corners[0], corners[1]),
+                0.0,
+                colors::ACCENT.gamma_multiply(0.06),
+                (1.0, colors::ACCENT),
+                egui::StrokeKind::Middle,
+            );
+        }
+
+        let spots = board
+            .drawing
+            .figures
+            .iter()
+            .map(|figure| (format!("figure {}", figure.name), Rect::from_pos(camera.to_screen(figure.anchor()))));
+        let labels = easel.labels.iter().filter_map(|(rect, label)| {
+            if let Label::Dimension((_, name), _) = label { Some((format!("dimension {name}"), *rect)) } else { None }
+        });
+        let ruler =
+            ("ruler".to_owned(), Rect::from_two_pos(camera.to_screen(Vec2::zeros()), camera.to_screen(Vec2::x())));
+        easel.landmarks = spots.chain(labels).chain([ruler]).collect();
+        popups::draw_typing(ui, easel, board);
+        popups::draw_menu(ui, camera, easel, board);
+    }
+}
+
+/// The box to show: what is drawn with room round it for dimensions, or a hand's breadth of an empty sheet.
+fn roomy(drawn: Bounds, millimetre: f64) -> Bounds {
+    if drawn.diagonal() == 0.0 {
+        return Bounds { min: Vec2::new(-35.0, -25.0) * millimetre, max: Vec2::new(85.0, 60.0) * millimetre }
+            .union(drawn);
+    }
+    let margin = Vec2::repeat(0.1 * drawn.diagonal());
+    Bounds { min: drawn.min - margin, max: drawn.max + margin }
+}

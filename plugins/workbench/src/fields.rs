@@ -1,0 +1,149 @@
+//! A row for each key of an entry, made from the schema.
+
+use bevy_egui::egui::{self, RichText};
+use clickwork_document::{Form, Key, Table};
+use clickwork_editor::Id;
+
+use crate::layout::Desk;
+
+const LABEL_WIDTH: f32 = 70.0;
+
+/// The keys that are shown even when they are not written.
+fn favourites(table: Table) -> &'static [&'static str] {
+    match table {
+        Table::Parts => &["material", "plane", "z", "thickness", "fixed"],
+        Table::Constraints => &["vary"],
+        Table::Params => &["min", "max"],
+        Table::Flexures => &["material", "thickness"],
+        Table::Drives => &["max_effort"],
+        Table::Springs => &["damping"],
+        _ => &[],
+    }
+}
+
+/// What is written for a key, as someone would type it.
+fn written(desk: &Desk, id: &Id, key: &str) -> Option<String> {
+    let scene = &desk.board.scene;
+    let field = scene.entry(scene.find(id)?)?.fields.get(key).filter(|field| !field.span.is_nowhere())?;
+    Some(scene.document.source().typed(field.span))
+}
+
+pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk, id: &Id) {
+    let is_shown = |key: &&Key| favourites(id.0).contains(&key.name) || written(desk, id, key.name).is_some();
+    let (shown, others): (Vec<&Key>, Vec<&Key>) = id.0.keys().iter().partition(is_shown);
+    shown.into_iter().for_each(|key| draw_key(ui, desk, id, key.name));
+    if !others.is_empty() {
+        let header = egui::CollapsingHeader::new(RichText::new("More keys").weak()).id_salt(id.0.word());
+        header.show_unindented(ui, |ui| others.into_iter().for_each(|key| draw_key(ui, desk, id, key.name)));
+    }
+}
+
+pub(crate) fn draw_key(ui: &mut egui::Ui, desk: &mut Desk, id: &Id, name: &str) {
+    let Some(key) = id.0.keys().iter().find(|key| key.name == name) else { return };
+    let (now, scene) = (written(desk, id, name).unwrap_or_default(), &desk.board.scene);
+    let choices: Option<Vec<String>> = match key.form {
+        Form::Flag => Some(vec!["true".into(), "false".into()]),
+        Form::Choice(words) => Some(words.iter().map(|word| (*word).into()).collect()),
+        Form::Name(table) => Some(
+            scene.index.table(table).iter().filter_map(|&entity| Some(scene.entry(entity)?.name.clone())).collect(),
+        ),
+        Form::Names(Table::Sketch) => scene
+            .find(id)
+            .map(|entity| scene.frees_under(entity).into_iter().map(|(_, free)| free.name.clone()).collect()),
+        _ => None,
+    };
+    let typed = match choices {
+        Some(choices) => choice_row(ui, desk, key, &now, &choices),
+        None => text_row(ui, desk, id, key.name, key.help, &now),
+    };
+    if let Some(typed) = typed {
+        desk.board.set_key(id, key, &typed);
+    }
+}
+
+/// The default that a key's help line ends with, as in "…; 3 mm by default".
+fn default_of(help: &str) -> &str {
+    help.strip_suffix(" by default")
+        .and_then(|rest| rest.rsplit_once("; "))
+        .map_or("", |(_, default)| default.trim_matches('`'))
+}
+
+fn row<T>(ui: &mut egui::Ui, name: &str, help: &str, content: impl FnOnce(&mut egui::Ui) -> T) -> T {
+    let line = |ui: &mut egui::Ui| {
+        let (rect, response) = ui.allocate_exact_size(egui::vec2(LABEL_WIDTH, 19.0), egui::Sense::hover());
+        let font = egui::TextStyle::Body.resolve(ui.style());
+        ui.painter().text(rect.left_center(), egui::Align2::LEFT_CENTER, name, font, ui.visuals().weak_text_color());
+        response.on_hover_text(help);
+        content(ui)
+    };
+    ui.horizontal_top(line).inner
+}
+
+/// A field that gives what was typed once Enter is pressed or it is left, if that differs from `now`.
+pub(crate) fn text_row(
+    ui: &mut egui::Ui,
+    desk: &mut Desk,
+    id: &Id,
+    name: &str,
+    help: &str,
+    now: &str,
+) -> Option<String> {
+    let field = egui::Id::new((id.0.word(), &id.1, name));
+    let mut text = ui.data(|data| data.get_temp(field)).unwrap_or_else(|| now.to_owned());
+    let is_entered = ui.memory(|memory| memory.has_focus(field))
+        && ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, egui::Key::Enter));
+    // Several lines, so that a long expression wraps and can be read.
+    let edit = egui::TextEdit::multiline(&mut text)
+        .id(field)
+        .hint_text(default_of(help))
+        .desired_rows(1)
+        .desired_width(f32::INFINITY);
+    let response = row(ui, name, help, |ui| {
+        ui.visuals_mut().widgets.inactive.bg_stroke = egui::Stroke::new(1.0, crate::theme::RULE);
+        ui.add(edit)
+    });
+    desk.landmarks.mark(format!("field {name}"), response.rect);
+    let is_left = response.has_focus() && ui.input(|input| input.pointer.any_pressed()) && !response.contains_pointer();
+    if is_entered || is_left {
+        response.surrender_focus();
+    } else if response.has_focus() {
+        ui.data_mut(|data| data.insert_temp(field, text));
+        return None;
+    }
+    ui.data_mut(|data| data.remove::<String>(field));
+    Some(text).filter(|text| text != now && !ui.input(|input| input.key_pressed(egui::Key::Escape)))
+}
+
+fn choice_row(ui: &mut egui::Ui, desk: &mut Desk, key: &Key, now: &str, choices: &[String]) -> Option<String> {
+    let default = match (key.name, default_of(key.help)) {
+        ("fixed", _) => "false",
+        ("vary", _) => "any free value",
+        (_, "") => "default",
+        (_, default) => default,
+    };
+    let mut chosen = None;
+    let menu = row(ui, key.name, key.help, |ui| {
+        let shown = if now.is_empty() { RichText::new(default).weak() } else { now.into() };
+        egui::ComboBox::from_id_salt(key.name)
+            .selected_text(shown)
+            .width(ui.available_width())
+            .height(420.0)
+            .truncate()
+            .show_ui(ui, |ui| {
+                let unwritten = Some((default, "")).filter(|_| !key.required);
+                for (label, choice) in unwritten.into_iter().chain(
+                    choices
+                        .iter()
+                        .filter(|choice| key.required || *choice != default)
+                        .map(|choice| (choice.as_str(), choice.as_str())),
+                ) {
+                    let response = ui.selectable_label(choice == now, label);
+                    desk.landmarks.mark(format!("choice {label}"), response.rect);
+                    chosen = response.clicked().then(|| choice.to_owned()).or(chosen.take());
+                }
+            })
+    });
+    desk.landmarks.mark(format!("field {}", key.name), menu.response.rect);
+    menu.response.surrender_focus();
+    chosen.filter(|choice| choice != now)
+}

@@ -1,0 +1,176 @@
+//! The panel for the selection: its keys, its measurements, and what can be done with it.
+
+use bevy_egui::egui::{self, Button, RichText};
+use clickwork_document::{Change, Quantity, Table, figure};
+use clickwork_editor::{Id, Offer};
+use clickwork_sketch::Value;
+use clickwork_view2d::colors;
+
+use crate::layout::Desk;
+use crate::{fields, theme};
+
+pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
+    let selection = desk.board.editor.selection.clone();
+    let title = match &selection[..] {
+        [] => return draw_model(ui, desk),
+        [(table, _)] => table.noun().to_owned(),
+        several => format!("{} selected", several.len()),
+    };
+    theme::heading(ui, &title, |ui| {
+        if desk.button(ui, "Delete", "Delete it, and all that rests on it (Delete)", Button::new("Delete").small()) {
+            desk.board.delete_selection();
+        }
+    });
+    if let [id] = &selection[..] {
+        if let Some(name) = fields::text_row(ui, desk, id, "name", "Every mention of it follows", &id.1) {
+            desk.board.rename(id, &name);
+        }
+        fields::draw(ui, desk, id);
+    } else {
+        ui.add(
+            egui::Label::new(selection.iter().take(30).map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", "))
+                .wrap(),
+        );
+    }
+    draw_offers(ui, desk, "Constrain", desk.board.relations());
+    draw_offers(ui, desk, "Make", desk.board.constructions());
+    let figures = measurements(desk, &selection);
+    if !figures.is_empty() {
+        theme::heading(ui, "Measures", |_| {});
+    }
+    for (name, value) in figures {
+        theme::row(ui, RichText::new(name).weak(), |ui| _ = ui.label(value));
+    }
+}
+
+fn draw_offers(ui: &mut egui::Ui, desk: &mut Desk, title: &str, offers: Vec<Offer>) {
+    if offers.is_empty() {
+        return;
+    }
+    theme::heading(ui, title, |_| {});
+    ui.horizontal_wrapped(|ui| {
+        for offer in offers {
+            if desk.button(ui, &offer.label, &offer.detail, Button::new(&offer.label)) {
+                desk.board.accept(offer);
+            }
+        }
+    });
+}
+
+fn measurements(desk: &Desk, selection: &[Id]) -> Vec<(&'static str, String)> {
+    let (scene, unit) = (&desk.board.scene, desk.board.scene.unit(Quantity::Length));
+    let evaluated = selection.first().filter(|_| selection.len() == 1).and_then(|id| scene.evaluated(scene.find(id)?));
+    let calm = |number: f64, size: f64| figure(if number.abs() < 1e-9 * size { 0.0 } else { number }, 6);
+    let place =
+        |point: clickwork_geometry::Vec2, size: f64| format!("{}, {} {unit}", calm(point.x, size), calm(point.y, size));
+    let measured = |function: &str| {
+        scene
+            .calculator
+            .calculate(&format!(
+                "{function}({})",
+                selection.iter().map(|id| id.1.as_str()).collect::<Vec<_>>().join(", ")
+            ))
+            .ok()?
+            .number()
+    };
+    let mut figures = match evaluated.and_then(|evaluated| evaluated.value()) {
+        Some(Value::Number(number)) => vec![("value", figure(*number, 8))],
+        Some(Value::Point(point)) => vec![("at", place(*point, point.norm()))],
+        _ if selection.len() > 2 => Vec::new(),
+        _ => {
+            let units = [
+                ("length", format!(" {unit}")),
+                ("distance", format!(" {unit}")),
+                ("radius", format!(" {unit}")),
+                ("angle", "°".into()),
+            ];
+            units
+                .into_iter()
+                .filter_map(|(name, unit)| Some((name, format!("{}{unit}", calm(measured(name)?, 1.0)))))
+                .collect()
+        }
+    };
+    let shape = evaluated.and_then(|evaluated| evaluated.record()?.region("shape"));
+    if let Some(region) =
+        shape.or(desk.board.selected_outline().map(|(_, region)| region)).filter(|region| !region.is_empty())
+    {
+        let section = region.section();
+        figures.extend([
+            ("area", format!("{} {unit}²", figure(section.area, 6))),
+            ("perimeter", format!("{} {unit}", figure(region.perimeter(), 6))),
+            ("centroid", place(section.centroid, region.perimeter())),
+        ]);
+        let moments = [("ixx", section.ixx), ("iyy", section.iyy), ("ixy", section.ixy)];
+        figures.extend(
+            moments
+                .map(|(name, moment)| (name, format!("{} {unit}^4", calm(moment, 1e2 * (section.ixx + section.iyy))))),
+        );
+    }
+    let body = selection
+        .first()
+        .filter(|(table, _)| *table == Table::Parts)
+        .zip(scene.mechanism())
+        .and_then(|((_, name), mechanism)| mechanism.bodies.get(mechanism.find(name)?));
+    figures.extend(body.filter(|body| !body.is_fixed).map(|body| {
+        (
+            "mass",
+            format!("{} {}", figure(body.mass_and_inertia(scene.document.units())[0], 4), scene.unit(Quantity::Mass)),
+        )
+    }));
+    figures
+}
+
+/// With nothing selected: the model's own keys, and how its constraints stand.
+fn draw_model(ui: &mut egui::Ui, desk: &mut Desk) {
+    theme::heading(ui, "The model", |_| {});
+    let (model, run) = ((Table::Model, String::new()), (Table::Run, String::new()));
+    fields::draw_key(ui, desk, &model, "name");
+    fields::draw_key(ui, desk, &run, "duration");
+    let scene = &desk.board.scene;
+    let mut has_gravity = scene.find(&model).and_then(|entity| scene.entry(entity)?.fields.get("gravity")).is_some();
+    let (down, response) =
+        (format!("[0, {}]", figure(-9810.0 * scene.millimetre(), 4)), ui.checkbox(&mut has_gravity, "Gravity"));
+    desk.landmarks.mark("button Gravity", response.rect);
+    response.surrender_focus();
+    if response.changed() {
+        let (table, name) = model.clone();
+        desk.board.commit(&[if has_gravity {
+            Change::Set(table, name, "gravity", down)
+        } else {
+            Change::Unset(table, name, "gravity")
+        }]);
+    } else if has_gravity {
+        fields::draw_key(ui, desk, &model, "gravity");
+    }
+    let diagnosis = &desk.board.scene.diagnosis;
+    let groups = |groups: &[Vec<String>]| {
+        groups
+            .iter()
+            .take(6)
+            .map(|group| group.iter().map(|name| (Table::Constraints, name.clone())).collect())
+            .collect()
+    };
+    let lists: [(_, _, Vec<Vec<Id>>); 3] = [
+        ("Cannot all hold", colors::FAIL, groups(&diagnosis.conflicting)),
+        ("One of these adds nothing", colors::HAND, groups(&diagnosis.redundant)),
+        (
+            "Still free to move",
+            colors::ACCENT,
+            vec![diagnosis.loose.keys().map(|name| (Table::Sketch, name.clone())).collect()],
+        ),
+    ];
+    for (title, color, group) in
+        lists.iter().flat_map(|(title, color, groups)| groups.iter().map(move |group| (title, color, group)))
+    {
+        if !group.is_empty() {
+            theme::heading(ui, title, |_| {});
+        }
+        ui.horizontal_wrapped(|ui| {
+            for id in group.iter().take(40) {
+                if desk.button(ui, &id.1, "Select it", Button::new(RichText::new(&id.1).color(*color)).small()) {
+                    desk.board.editor.select(Some(id.clone()), false);
+                }
+            }
+        });
+    }
+}

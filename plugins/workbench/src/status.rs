@@ -1,0 +1,54 @@
+//! The line under the sheet: what to do next, and how free the sketch is.
+
+use bevy_egui::egui::{self, RichText};
+use clickwork_view2d::colors;
+
+use crate::layout::Desk;
+
+pub(crate) fn draw(ui: &mut egui::Ui, desk: &Desk) {
+    let (editor, diagnosis) = (&desk.board.editor, &desk.board.scene.diagnosis);
+    let message = match &editor.notice {
+        Some(notice) => {
+            RichText::new(sentence(notice)).color(if editor.is_refused { colors::FAIL } else { colors::REACTION })
+        }
+        None if editor.typing.is_some() => RichText::new("Type a value or an expression, and press Enter"),
+        None => RichText::new(editor.hint()),
+    };
+    egui::Sides::new().height(ui.available_height()).shrink_left().truncate().show(
+        ui,
+        |ui| ui.label(message),
+        |ui| {
+            let (standing, color) = match diagnosis.freedom {
+                _ if !diagnosis.conflicting.is_empty() => ("constraints conflict".into(), colors::FAIL),
+                _ if desk.board.drawing.figures.is_empty() => (String::new(), colors::INK),
+                0 => ("fully fixed".into(), colors::INK),
+                1 => ("1 freedom left".into(), colors::ACCENT),
+                count => (format!("{count} freedoms left"), colors::ACCENT),
+            };
+            ui.label(RichText::new(standing).color(color));
+            if !diagnosis.redundant.is_empty() {
+                ui.label(RichText::new(format!("{} redundant,", diagnosis.redundant.len())).color(colors::HAND));
+            }
+            if !editor.selection.is_empty() {
+                ui.separator();
+                for (word, color) in [
+                    (" rests on it ", colors::DEPENDANT),
+                    (" supports it ", colors::SUPPORT),
+                    (" selected ", colors::SELECTED),
+                ] {
+                    ui.label(RichText::new(word).small().background_color(color));
+                }
+            }
+        },
+    );
+}
+
+/// A message with its first word capitalised, unless that is a name.
+pub(crate) fn sentence(message: &str) -> String {
+    let first = message.split(' ').next().unwrap_or_default();
+    let is_word = first.chars().all(|letter| letter.is_ascii_lowercase())
+        && !message[first.len()..].starts_with(" is ")
+        || first == "that"
+        || first == "there";
+    if is_word && !first.is_empty() { first[..1].to_uppercase() + &message[1..] } else { message.into() }
+}

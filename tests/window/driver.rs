@@ -1,0 +1,113 @@
+//! A real mouse and keyboard, and a view into the running app.
+
+use std::process::Command;
+use std::sync::mpsc::{Sender, channel};
+use std::time::{Duration, Instant};
+
+use bevy::prelude::World;
+use clickwork_workbench::Landmarks;
+
+pub type Question = Box<dyn FnOnce(&mut World) + Send>;
+
+pub fn xdotool(words: &str) {
+    assert!(Command::new("xdotool").args(words.split(' ')).status().expect("xdotool is installed").success());
+}
+
+pub struct Driver(pub Sender<Question>);
+
+impl Driver {
+    /// Reads the world at the end of the next frame.
+    pub fn ask<T: Send + 'static>(&self, read: impl FnOnce(&World) -> T + Send + 'static) -> T {
+        let (teller, answer) = channel();
+        self.0.send(Box::new(move |world| _ = teller.send(read(world)))).unwrap();
+        answer.recv().unwrap()
+    }
+
+    pub fn frames(&self, count: usize) {
+        for _ in 0..count {
+            self.ask(|_| ());
+            // Otherwise the next question could be answered within the same frame.
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+
+    #[track_caller]
+    pub fn until(&self, what: &str, holds: impl Fn(&World) -> bool + Clone + Send + 'static) {
+        let began = Instant::now();
+        while !self.ask(holds.clone()) {
+            assert!(began.elapsed() < Duration::from_secs(60), "waited in vain until {what}");
+            self.frames(1);
+        }
+    }
+
+    /// Sends input, and waits until the window has surely acted on it.
+    pub fn send(&self, words: &str) {
+        xdotool(words);
+        self.frames(5);
+    }
+
+    pub fn landmark(&self, name: &'static str, share: f32) -> [f32; 2] {
+        self.ask(move |world| world.resource::<Landmarks>().point(name, share))
+            .unwrap_or_else(|| panic!("no {name} is on the screen"))
+    }
+
+    pub fn move_to(&self, [x, y]: [f32; 2]) {
+        self.send(&format!("mousemove {} {}", x.round(), y.round()));
+    }
+
+    pub fn press(&self, at: [f32; 2]) {
+        self.move_to(at);
+        self.send("mousedown 1");
+    }
+
+    pub fn release(&self) {
+        self.send("mouseup 1");
+    }
+
+    pub fn click(&self, name: &'static str, share: f32) {
+        self.press(self.landmark(name, share));
+        self.release();
+    }
+
+    pub fn key(&self, key: &str) {
+        self.send(&format!("key {key}"));
+    }
+
+    /// Types a line, and presses Enter.
+    pub fn enter(&self, text: &str) {
+        self.send(&format!("type --delay 25 -- {text}"));
+        self.key("Return");
+    }
+
+    /// Where a point of the sheet is on the screen.
+    pub fn on_sheet(&self, [x, y]: [f32; 2]) -> [f32; 2] {
+        let [origin, unit] = [0.0, 1.0].map(|share| self.landmark("ruler", share));
+        [origin[0] + x * (unit[0] - origin[0]), origin[1] - y * (unit[0] - origin[0])]
+    }
+
+    pub fn click_at(&self, at: [f32; 2]) {
+        self.press(at);
+        self.release();
+    }
+
+    /// Clicks points of the sheet in turn.
+    pub fn click_sheet(&self, points: &[[f32; 2]]) {
+        points.iter().for_each(|point| self.click_at(self.on_sheet(*point)));
+    }
+
+    /// Keeps a picture of the screen for the tutorial, if `CLICKWORK_PICTURES` names a folder. It needs ImageMagick.
+    pub fn picture(&self, name: &str) {
+        if let Some(folder) = std::env::var_os("CLICKWORK_PICTURES") {
+            self.frames(3);
+            let file = std::path::Path::new(&folder).join(name).with_extension("png");
+            assert!(
+                Command::new("import")
+                    .args(["-window", "root", "-colors", "255", "+dither"])
+                    .arg(file)
+                    .status()
+                    .unwrap()
+                    .success()
+            );
+        }
+    }
+}

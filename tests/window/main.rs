@@ -1,0 +1,58 @@
+//! Opens the real window and works it with a real mouse and keyboard.
+//!
+//! It needs an X display of at least 1280 × 720 and `xdotool`, so `cargo test` leaves it out. Run it with
+//! `xvfb-run -s '-screen 0 1280x720x24' cargo test --release --test window`.
+
+mod drawing;
+mod driver;
+mod testing;
+
+use std::path::Path;
+use std::sync::mpsc::{Receiver, channel};
+
+use bevy::prelude::*;
+use clickwork::Source;
+
+use driver::{Driver, Question};
+
+type Test = fn(&Driver, &Path);
+
+/// They share one window, and each starts where the last one ended.
+const TESTS: &[(&str, Test)] = &[
+    ("the_model_opens_running_and_shows_its_failed_check", testing::opens_running),
+    ("scrubbing_replays_the_recording_and_play_goes_on_from_there", testing::scrubbing),
+    ("the_spring_slider_frees_the_stuck_blade_and_cures_the_check", testing::slider),
+    ("dragging_a_part_pushes_it", testing::grabbing),
+    ("a_placed_block_pushes_while_its_key_is_held", testing::block),
+    ("slow_motion_and_stepping_move_time_as_they_say", testing::slow_motion),
+    ("a_saved_file_reloads_and_a_broken_one_leaves_the_model_running", testing::reloading),
+    ("a_four_bar_drawn_from_nothing_has_its_known_swing", drawing::four_bar),
+    ("a_drag_is_one_step_of_undo_and_the_text_can_be_typed_in", drawing::editing),
+    ("a_cam_and_follower_drawn_from_nothing_work_by_contact", drawing::cam),
+];
+
+fn main() -> AppExit {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("shutter.toml");
+    std::fs::write(&file, clickwork::example("shutter-sticks").unwrap().text()).unwrap();
+    let (asker, questions) = channel::<Question>();
+    let mut app = clickwork::workbench(Source::read(&file).unwrap(), Vec::new());
+    app.insert_non_send(questions).add_systems(Last, |world: &mut World| {
+        while let Ok(question) = world.non_send::<Receiver<Question>>().try_recv() {
+            question(world);
+        }
+    });
+    std::thread::spawn(move || {
+        let driver = Driver(asker);
+        let passed = TESTS.iter().take_while(|(name, test)| {
+            let is_passed = std::panic::catch_unwind(|| test(&driver, &file)).is_ok();
+            println!("test {name} ... {}", if is_passed { "ok" } else { "FAILED" });
+            is_passed
+        });
+        let failed = TESTS.len() - passed.count();
+        println!("window: {} passed, {failed} failed", TESTS.len() - failed);
+        let exit = if failed == 0 { AppExit::Success } else { AppExit::error() };
+        driver.0.send(Box::new(|world| _ = world.write_message(exit))).unwrap();
+    });
+    app.run()
+}
