@@ -101,6 +101,9 @@ impl Summary {
                 redundant_joints(run).join(", ")
             );
         }
+        if mechanism.settings.is_rigid {
+            sections[0] += "\nOn the rigid engine, forces on light parts can be many times too large. Read them on the spring engine";
+        }
         let mut section = |header: &[&str], rows: Vec<Vec<String>>, numeric: &[usize]| {
             if !rows.is_empty() {
                 sections.push(table(

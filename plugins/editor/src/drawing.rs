@@ -92,6 +92,14 @@ impl Drawing {
         self.figures.iter().fold(Bounds::EMPTY, |all, figure| all.union(figure.bounds))
     }
 
+    /// The unit directions in which curves leave a point. In a large sketch only the first curves are looked at.
+    pub fn ways_from(&self, point: Vec2, reach: f64) -> impl Iterator<Item = Vec2> {
+        let edges = self.figures.iter().flat_map(|figure| figure.edges.iter().take(64)).take(1000);
+        let outwards =
+            edges.flat_map(|edge| [*edge, edge.reversed()]).filter(move |edge| (edge.start - point).norm() <= reach);
+        outwards.filter_map(|edge| (edge.at(0.1) - edge.start).try_normalize(0.0))
+    }
+
     /// The figures within `reach` of a point: points first, then curves, then regions, and the nearest first in each.
     pub(crate) fn near(&self, point: Vec2, reach: f64) -> Vec<&Figure> {
         let (spot, distance) = (Bounds::EMPTY.with(point), |figure: &Figure| (figure.nearest(point) - point).norm());

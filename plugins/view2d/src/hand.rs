@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy::prelude::Resource;
 use bevy_egui::egui::{self, Color32, Shape, Stroke, vec2};
 use clickwork_document::{Quantity, figure};
-use clickwork_dynamics::{Frame, Push};
+use clickwork_dynamics::{Frame, Mechanism, Push};
 use clickwork_geometry::Vec2;
 
 use crate::colors;
@@ -52,6 +52,11 @@ pub struct Hand {
 }
 
 impl Hand {
+    /// Takes the strength that it takes to handle a mechanism.
+    pub fn suit(&mut self, mechanism: &Mechanism) {
+        self.strength = figure(mechanism.handling_force(), 1).parse().unwrap_or(1.0);
+    }
+
     /// Whether a block is placed.
     pub fn has_block(&self) -> bool {
         self.block.is_some()

@@ -78,8 +78,8 @@ fn start_afresh(
     canvases.fills.sweep();
     if let Some(mechanism) = playtest.mechanism().filter(|_| canvases.model != Some(prepared.model())) {
         *canvases = Canvases { model: Some(prepared.model()), ..Canvases::default() };
-        let strength = clickwork_document::figure(mechanism.handling_force(), 1).parse().unwrap_or(1.0);
-        (*hand, *traces, *selection) = (Hand { strength, ..Hand::default() }, Traces::default(), Selection::default());
+        (*hand, *traces, *selection) = Default::default();
+        hand.suit(mechanism);
     }
 }
 

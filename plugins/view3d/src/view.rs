@@ -50,6 +50,8 @@ struct Screen {
     texture: egui::TextureId,
     /// The size in pixels that the view last had.
     wanted: UVec2,
+    /// Whether the view was on show in the last frame. If not, nothing is drawn for it.
+    is_shown: bool,
 }
 
 #[derive(Component)]
@@ -78,6 +80,7 @@ fn spawn_camera(
         texture: textures.add_image(EguiTextureHandle::Strong(image.clone())),
         image,
         wanted: UVec2::splat(64),
+        is_shown: false,
     });
 }
 
@@ -89,11 +92,13 @@ fn fit(shown: Res<Shown>, prepared: Res<Prepared>, playtest: Res<Playtest>, mut 
 }
 
 fn aim_camera(
-    screen: Res<Screen>,
+    mut screen: ResMut<Screen>,
     orbit: Res<Orbit>,
     mut images: ResMut<Assets<Image>>,
-    mut camera: Single<&mut Transform, With<SceneCamera>>,
+    camera: Single<(&mut Transform, &mut Camera), With<SceneCamera>>,
 ) {
+    let (mut camera, mut lens) = camera.into_inner();
+    lens.is_active = std::mem::take(&mut screen.is_shown);
     if images.get(&screen.image).is_some_and(|image| image.size() != screen.wanted)
         && let Some(mut image) = images.get_mut(&screen.image)
     {
@@ -119,6 +124,7 @@ impl SpaceView<'_> {
     pub fn show(&mut self, ui: &mut egui::Ui, rect: egui::Rect) {
         let response = ui.interact(rect, ui.id().with("space"), egui::Sense::click_and_drag());
         self.orbit.handle(ui, &response);
+        self.screen.is_shown = true;
         let pixels = rect.size() * ui.pixels_per_point();
         self.screen.wanted =
             UVec2::new(pixels.x.round() as u32, pixels.y.round() as u32).clamp(UVec2::splat(16), UVec2::splat(4096));

@@ -60,6 +60,12 @@ impl Desk<'_, '_> {
             self.board.release();
             self.board.editor.choose(Tool::Select);
             self.playtest.reset();
+            if let Some(mechanism) = self.playtest.mechanism().filter(|_| !is_drawing).cloned() {
+                // It may have become quite another mechanism.
+                planes_in_use(&mechanism).iter().for_each(|plane| self.planes.fit(plane));
+                self.planes.hand.suit(&mechanism);
+                self.space.fit();
+            }
             (self.board.editor.is_drawing, self.playtest.is_playing) = (is_drawing, !is_drawing);
         }
     }

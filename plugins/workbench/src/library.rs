@@ -124,7 +124,7 @@ pub(crate) fn greet_model(
         editor.plane = clickwork_view2d::planes_in_use(mechanism)
             .first()
             .map_or(editor.plane.clone(), |plane| plane.name.to_string());
-        (playtest.is_playing, playtest.is_looping, editor.is_drawing, greeted[1]) =
-            (has_parts, has_checks, !has_parts, Some(prepared.model()));
+        (playtest.is_playing, playtest.is_looping, playtest.speed) = (has_parts, has_checks, 1.0);
+        (editor.is_drawing, greeted[1]) = (!has_parts, Some(prepared.model()));
     }
 }

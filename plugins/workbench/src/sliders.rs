@@ -101,7 +101,11 @@ pub(crate) fn draw_params(ui: &mut egui::Ui, desk: &mut Desk) {
     }
     moved.into_iter().for_each(|edit| desk.board.edit(edit));
     if count == 0 {
-        ui.weak("Click a dimension to give it a slider.");
+        ui.weak(if desk.board.editor.is_drawing {
+            "Click a dimension to give it a slider."
+        } else {
+            "In Draw, a dimension can have a slider."
+        });
     }
 }
 

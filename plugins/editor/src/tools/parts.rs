@@ -23,7 +23,7 @@ pub(super) fn apply(tool: Tool, plan: &mut Plan, clicks: &[Snap]) -> Result<Step
     match (tool, clicks) {
         (Tool::Part, [click]) => match click.figure.as_ref().and_then(|name| drawing.figure(name)) {
             Some(line) if line.value.kind() == Kind::Line => {
-                let ([from, to], width) = (plan.ends_of(&line.name), round_up(12.0 * pointer.pixel));
+                let ([from, to], width) = (plan.ends_of(&line.name), round_up(16.0 * pointer.pixel));
                 make_part(plan, "bar", &format!("capsule({from}, {to}, {})", number_text(width)))?;
             }
             _ => make_part(plan, "part", &with_holes(plan, enclosure(click)?))?,

@@ -88,16 +88,11 @@ fn offsets(board: &Board, measure: Measure, pixel: f64) -> Vec<f64> {
     match measure {
         Measure::Length([from, to], along) => {
             // It goes on the side away from the edges that meet at its ends.
-            let edges = board
-                .drawing
-                .figures
-                .iter()
-                .flat_map(|figure| figure.edges.iter().take(MOST_DRAWN))
-                .take(4 * MOST_DRAWN);
-            let meeting = edges.filter(|edge| {
-                [from, to].iter().any(|end| (edge.start - end).norm().min((edge.end - end).norm()) < pixel)
-            });
-            let crowding: f64 = meeting.map(|edge| left(along).dot(&(edge.at(0.5) - from))).sum();
+            let crowding: f64 = [from, to]
+                .into_iter()
+                .flat_map(|end| board.drawing.ways_from(end, pixel))
+                .map(|way| left(along).dot(&way))
+                .sum();
             let (rise, outwards) = (left(along).dot(&(to - from)), -crowding.signum());
             tries.flat_map(|off| [outwards, -outwards].map(|side| side * (off + (side * rise).max(0.0)))).collect()
         }

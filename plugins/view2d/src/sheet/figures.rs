@@ -159,7 +159,13 @@ pub(super) fn draw_names(pen: &mut Pen, board: &Board, hover: &Hover) {
                 pen.camera.to_screen(figure.anchor()),
                 pen.painter.layout_no_wrap(figure.name.clone(), FontId::proportional(11.5), colors::FAINT),
             );
-            let corners = [Align2::LEFT_BOTTOM, Align2::RIGHT_BOTTOM, Align2::LEFT_TOP, Align2::RIGHT_TOP];
+            let mut corners = [Align2::LEFT_BOTTOM, Align2::RIGHT_BOTTOM, Align2::LEFT_TOP, Align2::RIGHT_TOP];
+            // It goes where no curve leaves the point.
+            let ways: Vec<Vec2> = board.drawing.ways_from(figure.anchor(), 1.0 / pen.camera.scale).collect();
+            let crowding = |corner: &Align2| {
+                ways.iter().map(|way| vec2(-way.x as f32, way.y as f32).dot(corner.to_sign())).fold(0.5, f32::max)
+            };
+            corners.sort_by(|a, b| crowding(a).total_cmp(&crowding(b)));
             if let Some(rect) =
                 pen.claim(corners.map(|corner| corner.anchor_size(at - corner.to_sign() * 6.0, galley.size())))
             {
