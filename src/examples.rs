@@ -34,7 +34,10 @@ const EXAMPLES: &[Example] = built_in![
     "hopper",
     "triangle",
     "box-in-a-hole",
-    "belt"
+    "belt",
+    "plate",
+    "bracket",
+    "camera"
 ];
 
 impl Example {

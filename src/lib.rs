@@ -49,6 +49,7 @@ impl PluginGroup for ClickworkPlugins {
         PluginGroupBuilder::start::<Self>()
             .add(clickwork_document::DocumentPlugin)
             .add(clickwork_sketch::SketchPlugin)
+            .add(clickwork_solid::SolidPlugin)
             .add(clickwork_dynamics::DynamicsPlugin)
             .add(clickwork_playtest::PlaytestPlugin)
     }

@@ -55,12 +55,20 @@ impl Model {
 
     /// The same, with edits. The model as written need only be readable: the edits may be what mends it.
     pub fn open_with(source: Source, edits: impl IntoIterator<Item = Edit>) -> Result<Self, ModelError> {
+        let (model, outcome) = Self::attempt(source, edits);
+        outcome.map(|()| model)
+    }
+
+    /// The model as far as it could be evaluated, and what is wrong with it. It cannot be run unless nothing is.
+    #[doc(hidden)]
+    pub fn attempt(source: Source, edits: impl IntoIterator<Item = Edit>) -> (Self, Result<(), ModelError>) {
         let mut model = Self { app: App::new() };
         model.app.add_plugins(ClickworkPlugins).world_mut().resource_mut::<Playtest>().is_playing = false;
         let opened = model.apply([Edit::Open(source.clone())]);
         let edits: Vec<Edit> = edits.into_iter().collect();
         let is_readable = *model.source() == source;
-        if is_readable && !edits.is_empty() { model.apply(edits) } else { opened }.map(|()| model)
+        let outcome = if is_readable && !edits.is_empty() { model.apply(edits) } else { opened };
+        (model, outcome)
     }
 
     /// Applies an edit. If it leaves the model at fault, runs still start from the last sound one.
@@ -99,6 +107,12 @@ impl Model {
             (!coordinates.is_empty()).then_some((world.get::<Definition>(entity)?.name.clone(), coordinates.to_vec()))
         };
         index.table(Table::Params).iter().chain(index.table(Table::Sketch)).filter_map(value).collect()
+    }
+
+    /// The world that holds its entries. The components there are not part of the stable interface.
+    #[doc(hidden)]
+    pub fn world(&self) -> &bevy_ecs::world::World {
+        self.app.world()
     }
 
     /// What the constraint solver found.

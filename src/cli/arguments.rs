@@ -7,7 +7,7 @@ use clickwork::Edit;
 
 const EXITS: &str = "Exit codes:
   0  done, and every check passed
-  1  the design is at fault: a check failed, or the sketch has no solution
+  1  the design is at fault: a check failed, or a sketch, a tree or a placement has no solution
   2  the input is at fault
   3  the motion cannot go on (a jam)";
 
@@ -43,11 +43,13 @@ impl Common {
 pub enum Command {
     /// Simulate a model with no window, and report its probes, checks and events
     Run(RunOptions),
-    /// Evaluate a model's params, sketch and constraints without moving it
+    /// Evaluate a model's sketch, solids and placements without moving it
     Solve {
         /// A model file, or the name of a built-in model
         model: PathBuf,
     },
+    /// Say what moving a node changes, or find the tree that gives the model's variations
+    Tree(TreeOptions),
     /// List the built-in models, or print the text of one to start your own from
     Examples {
         /// The model to print
@@ -55,10 +57,32 @@ pub enum Command {
     },
 }
 
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("task").required(true))]
+pub struct TreeOptions {
+    /// A model file, or the name of a built-in model
+    pub model: PathBuf,
+    /// List the nodes that move with this one, and the dimensions that change
+    #[arg(long, value_name = "NODE", group = "task")]
+    pub moving: Option<String>,
+    /// Give the matrices A, V and D of that move too
+    #[arg(long, conflicts_with = "synthesize")]
+    pub matrices: bool,
+    /// Find a tree in which each variation is the move of one node
+    #[arg(long, group = "task")]
+    pub synthesize: bool,
+    /// Print the model's text with its nodes hung on that tree, and none of them moved
+    #[arg(long, conflicts_with = "moving")]
+    pub apply: bool,
+}
+
 #[derive(Args, Default)]
 pub struct RunOptions {
     /// A model file, or the name of a built-in model
     pub model: PathBuf,
+    /// Also report every two solids that pass through each other, with the time and the volume
+    #[arg(long)]
+    pub interference: bool,
     /// Seconds to simulate, in place of the model's
     #[arg(long, value_name = "SECONDS", value_parser = positive, allow_negative_numbers = true)]
     pub duration: Option<f64>,

@@ -4,8 +4,10 @@ mod arguments;
 mod output;
 mod rows;
 mod run;
+mod solids;
 mod solve;
 mod summary;
+mod tree;
 mod window;
 
 use std::path::Path;
@@ -17,7 +19,7 @@ use clickwork_document::{Diagnostic, Span, nearest};
 
 use arguments::{Cli, Command, Common};
 
-const COMMANDS: [&str; 3] = ["run", "solve", "examples"];
+const COMMANDS: [&str; 4] = ["run", "solve", "tree", "examples"];
 
 /// How a command ended. The numbers are its exit code.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,6 +68,7 @@ pub fn main() -> ExitCode {
         }
         Some(Command::Examples { name }) => examples(name.as_deref(), &cli.common),
         Some(Command::Run(options)) => run::run(options, &cli.common),
+        Some(Command::Tree(options)) => tree::tree(options, &cli.common),
         Some(Command::Solve { model }) => solve::solve(model, &cli.common),
     };
     let Err(stop) = outcome else { return ExitCode::from(Exit::Done as u8) };

@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use clickwork::{Edit, ModelError, Standing};
 use clickwork_document::Table;
+use clickwork_dynamics::Clashes;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{Common, RunOptions};
@@ -31,15 +32,26 @@ pub fn run(options: &RunOptions, common: &Common) -> Result<(), Stop> {
         .map(|path| Rows::create(path, run.findings().questions(), model.source().path()))
         .transpose()?;
     let (mut summary, mut progress) = (Summary::new(common.json), Progress { began: Instant::now(), bar: None });
-    let mut halt = None;
+    let (mut halt, mut clashes) = (None, options.interference.then(Clashes::default));
     while run.time() < duration && halt.is_none() && !rows.as_ref().is_some_and(Rows::has_failed) {
-        match run.step(duration, |sample| rows.iter_mut().for_each(|rows| rows.add(sample))) {
-            Ok(stride) => summary.note(stride.events()),
+        let mut times = Vec::new();
+        let observe = |sample: clickwork::Sample| {
+            times.extend(clashes.is_some().then_some(sample.time));
+            rows.iter_mut().for_each(|rows| rows.add(sample));
+        };
+        match run.step(duration, observe) {
+            Ok(stride) => {
+                summary.note(stride.events());
+                if let Some(clashes) = &mut clashes {
+                    times.iter().try_for_each(|time| clashes.look(&stride.frame(*time))).map_err(Stop::input)?;
+                }
+            }
             Err(reason) => halt = Some(reason),
         }
         progress.show(run.time(), duration);
     }
     drop(progress);
+    summary.clashes = clashes.as_ref().map(Clashes::found);
     rows.map(Rows::finish).transpose()?;
     if let Some(report) = halt.as_ref().and_then(|halt| model.locate(halt)) {
         return Err(ModelError::from(report).into());

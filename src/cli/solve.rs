@@ -2,21 +2,23 @@
 
 use std::path::Path;
 
-use clickwork::{Blame, Diagnosis, ModelError};
+use clickwork::{Blame, Diagnosis, Model, ModelError};
 use clickwork_document::figure;
 use serde_json::{Map, Value, json};
 
 use super::arguments::Common;
-use super::{Stop, load, output};
+use super::{Stop, find, output, solids};
 
 pub fn solve(model: &Path, common: &Common) -> Result<(), Stop> {
-    let model = match load(model, common, []) {
-        Ok(model) => model,
-        Err(error) => return report_unsolved(error, common),
-    };
-    if common.json {
-        return output::json(&for_programs(&model.values(), model.diagnosis()));
+    let (model, outcome) = Model::attempt(find(model)?, common.edits());
+    if common.json && outcome.as_ref().err().is_none_or(|error| error.blame() == Blame::Design) {
+        let mut report =
+            outcome.as_ref().err().map_or_else(|| for_programs(&model.values(), model.diagnosis()), unsolved);
+        (report["solids"], report["placements"]) = solids::for_programs(&model)?;
+        output::json(&report)?;
+        return Ok(outcome?);
     }
+    outcome?;
     let rows = model.values().into_iter().map(|(name, coordinates)| {
         let size = coordinates.iter().fold(0.0, |size: f64, coordinate| size.max(coordinate.abs()));
         let figures: Vec<String> =
@@ -37,18 +39,23 @@ pub fn solve(model: &Path, common: &Common) -> Result<(), Stop> {
     lines.extend(
         diagnosis.redundant.iter().map(|group| format!("One of these constraints adds nothing: {}.", group.join(", "))),
     );
+    lines.extend(solids::for_people(&model)?.into_iter().map(|section| format!("\n{section}")));
     output::print(lines.join("\n").trim_start())
 }
 
 /// Ends a command whose model is at fault. A fault of the design still gives JSON, with what could be evaluated.
 pub fn report_unsolved(error: ModelError, common: &Common) -> Result<(), Stop> {
     if common.json && error.blame() == Blame::Design {
-        let mut report = for_programs(&error.values, &error.diagnosis);
-        report["errors"] =
-            error.reports.iter().map(|report| json!({ "line": report.line, "message": report.message })).collect();
-        output::json(&report)?;
+        output::json(&unsolved(&error))?;
     }
     Err(error.into())
+}
+
+fn unsolved(error: &ModelError) -> Value {
+    let mut report = for_programs(&error.values, &error.diagnosis);
+    report["errors"] =
+        error.reports.iter().map(|report| json!({ "line": report.line, "message": report.message })).collect();
+    report
 }
 
 fn for_programs(values: &[(String, Vec<f64>)], diagnosis: &Diagnosis) -> Value {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use clickwork::{CheckKind, Event, EventKind, Halt, Run, Standing};
 use clickwork_document::figure;
+use clickwork_dynamics::Clash;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
@@ -19,6 +20,8 @@ pub struct Summary {
     events: Option<Vec<Event>>,
     /// For each pair of parts, its first touch and how many it had.
     touches: BTreeMap<[Arc<str>; 2], (f64, usize)>,
+    /// What interferes, if that was looked for.
+    pub clashes: Option<Vec<Clash>>,
 }
 
 #[derive(Serialize)]
@@ -32,6 +35,8 @@ pub struct RunReport<'a> {
     mobility: usize,
     redundant_joints: Vec<&'a str>,
     halt: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    interference: Option<Vec<Value>>,
     events: Vec<EventReport<'a>>,
 }
 
@@ -44,7 +49,7 @@ struct EventReport<'a> {
 
 impl Summary {
     pub fn new(keeps_events: bool) -> Self {
-        Self { events: keeps_events.then(Vec::new), touches: BTreeMap::new() }
+        Self { events: keeps_events.then(Vec::new), touches: BTreeMap::new(), clashes: None }
     }
 
     pub fn note(&mut self, events: &[Event]) {
@@ -82,6 +87,7 @@ impl Summary {
             mobility: run.mechanism().mobility,
             redundant_joints: redundant_joints(run),
             halt: halt.map(|halt| json!({ "time": halt.time(), "parts": halt.parts(), "message": halt.to_string() })),
+            interference: self.clashes.as_ref().map(|all| all.iter().map(|own| json!({ "solids": own.names, "first": own.first, "time": own.time, "volume": own.volume })).collect()),
             events: events.collect(),
         }
     }
@@ -130,6 +136,21 @@ impl Summary {
             .map(|([a, b], (first, count))| vec![format!("{a}, {b}"), count.to_string(), format!("{first:.6} s")]);
         let more = (pairs.len() > MOST_PAIRS).then(|| vec![format!("and {} more pairs", pairs.len() - MOST_PAIRS)]);
         section(&["Contact", "touches", "first"], touches.chain(more).collect(), &[1, 2]);
+        let cubed = format!("{}³", mechanism.units.symbol(clickwork::Quantity::Length));
+        let clash = |own: &Clash| {
+            vec![
+                own.names.join(", "),
+                format!("{:.6} s", own.first),
+                format!("{:.6} s", own.time),
+                format!("{} {cubed}", figure(own.volume, 4)),
+            ]
+        };
+        let none = self.clashes.as_ref().filter(|all| all.is_empty()).map(|_| vec!["none".to_owned()]);
+        section(
+            &["Interference", "first", "greatest", "volume"],
+            self.clashes.iter().flatten().map(clash).chain(none).collect(),
+            &[1, 2, 3],
+        );
         let standing = |place: usize| match findings.check(place).standing {
             Standing::Passed => "pass",
             Standing::Open if halt.is_some() => "open",

@@ -6,21 +6,21 @@ use serde_json::Value;
 
 use crate::support::assert_near;
 
-struct Reply {
-    code: i32,
-    out: String,
-    err: String,
+pub struct Reply {
+    pub code: i32,
+    pub out: String,
+    pub err: String,
     csv: String,
 }
 
 impl Reply {
-    fn json(&self) -> Value {
+    pub fn json(&self) -> Value {
         serde_json::from_str(&self.out).unwrap()
     }
 }
 
 /// Runs the program with no display, in a folder that holds `model.toml`.
-fn clickwork(model: impl AsRef<[u8]>, arguments: &str) -> Reply {
+pub fn clickwork(model: impl AsRef<[u8]>, arguments: &str) -> Reply {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("model.toml"), model).unwrap();
     let mut command = Command::new(env!("CARGO_BIN_EXE_clickwork"));

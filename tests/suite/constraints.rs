@@ -211,11 +211,18 @@ fn freedoms_are_found_in_the_entries_that_have_them() {
 
 #[test]
 fn a_conflict_names_its_members_and_no_others() {
-    let triangle = "[sketch]\nA = 'free([0, 0])'\nB = 'free([9, 1])'\nC = 'free([4, 6])'\nD = 'free([9, 9])'\n[constraints]\ntail = 'distance(C, D) = 5'\n";
+    let triangle = "[sketch]\nA = 'free([0, 0])'\nB = 'free([9, 1])'\nC = 'free([4, 6])'\nD = 'free([9, 9])'\nL = 'line(A, B)'\n[constraints]\ntail = 'distance(C, D) = 5'\n";
     for (rules, expected) in [
         ("a = 'distance(A, B) = 10'\nb = 'distance(B, C) = 4'\nc = 'distance(C, A) = 5'", &["a", "b", "c"][..]),
         ("a = 'is_horizontal(A, B)'\nb = 'is_vertical(B, C)'\nc = 'y(B) - y(A) = 2'", &["a", "c"]),
         ("a = 'distance(A, B) = -3'", &["a"]),
+        ("a = 'norm(B) = 5'\nb = 'y(B) = 7'", &["a", "b"]),
+        (
+            "a = 'distance(A, B) = 50'\nb = 'distance(B, C) = 4'\nc = 'distance(C, A) = 5'\nh = 'is_horizontal(A, B)'\no = 'A = [0, 0]'",
+            &["a", "b", "c"],
+        ),
+        ("a = 'x(B) = 1'\nb = 'x(B) = 20'\nc = 'norm(B) = 5'", &["a", "b"]),
+        ("a = 'is_horizontal(L)'\nb = 'is_vertical(L)'", &["a", "b"]),
     ] {
         let error = Model::open(Source::new("test", format!("format = 1\n{triangle}{rules}"))).err().unwrap();
         assert_eq!(error.diagnosis.conflicting, [expected], "{rules}");
@@ -260,4 +267,38 @@ fn the_sketches_of_the_gallery_have_their_closed_forms() {
     let edits = [("belt_length", 230), ("small", 7), ("large", 7)].map(|(name, number)| Edit::param(name, number));
     let lift = value(&Model::open_with(clickwork::example("belt").unwrap(), edits).unwrap(), "lift")[0];
     assert_near(74.0 + lift.hypot(30.0) + lift.hypot(44.0) + 14.0 * std::f64::consts::PI, 230.0, 1e-8);
+}
+
+#[test]
+fn hard_starts_reach_the_nearest_sound_solution() {
+    for (sketch, rules, expected) in [
+        ("a = 'free(0)'\nfound = 'abs(a)'", "c = 'x(polar([0, 0], 40, a)) = 20'", 60.0),
+        ("a = 'free(2)'\nfound = 'a'", "c = 'cos(a) = 0.5'", 60.0),
+        ("a = 'free(180)'\nfound = 'abs(a - 180)'", "c = 'cos(a) = 0.5'", 120.0),
+        ("a = 'free(0)'\nfound = 'a'", "c = 'a^3 = -8'", -2.0),
+        ("a = 'free(1)'\nfound = 'a / 1e9'", "c = '3 * a = 6e9'", 2.0),
+        ("A = 'free([10, 0])'\nfound = 'min(norm(A), 4.9)'", "c = 'angle([0, 0], A) = 120'", 4.9),
+        (
+            "A = 'free([0, 0])'\nfound = 'abs(x(A))'",
+            "c = 'norm(A) = 3'\nd = 'is_parallel(line([0, 0], A), line([0, 1], [1, 1]))'",
+            3.0,
+        ),
+    ] {
+        assert_at(&open(&format!("[sketch]\n{sketch}\n[constraints]\n{rules}")), "found", &[expected], 1e-8);
+    }
+    assert_eq!(
+        open("[sketch]\nA = 'free([3, 4])'\n[constraints]\nc = 'distance(A, [1, 1]) = 0'").diagnosis().freedom,
+        0
+    );
+}
+
+#[test]
+fn circles_that_touch_outside_still_do_when_one_grows_a_hundredfold() {
+    let mut model = open(
+        "[params]\nR = 3\n[sketch]\nx = 'free(5)'\n[constraints]\nc = 'is_tangent(circle([x, 0], 2), circle([0, 0], R))'",
+    );
+    for radius in [300.0, 3.0, 5000.0] {
+        model.edit(Edit::param("R", radius)).unwrap();
+        assert_at(&model, "x", &[radius + 2.0], 1e-8);
+    }
 }

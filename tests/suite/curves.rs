@@ -81,6 +81,7 @@ fn regions_bounded_by_conics_have_their_section_properties() {
         ],
         2e-7,
     );
+    assert_gives(&[("[area(ellipse([0, 0], 300, 1)), 4 * ixx(ellipse([0, 0], 300, 1))]", &[300.0 * PI; 2])], 2e-6);
 }
 
 #[test]
@@ -168,6 +169,7 @@ fn a_curve_that_cannot_be_made_says_why() {
         ),
         ("conic([0, 0], [1, 1], [2, 2], [3, 0], [4, 7])", Blame::Design, "in line"),
         ("conic([1, 8], [2, 4], [-2, -4], [4, 2], [8, 1])", Blame::Design, "one branch"),
+        ("centroid(offset(rect([9, 9], 4, 2), -1))", Blame::Design, "no centroid"),
         ("conic([0, 0], [1, 1], [2, 0], 1)", Blame::Input, "rho"),
         ("hyperbola([1, 0], [0, 0], 1, [0, 1], [0, -1])", Blame::Input, "eccentricity"),
         ("nurbs(3, [0, 0], [1, 1], [2, 0])", Blame::Input, "at least 4 points"),

@@ -6,7 +6,7 @@ use bevy_app::App;
 use bevy_ecs::system::RunSystemOnce;
 use clickwork::{ClickworkPlugins, Diagnosis, Edit, Edits, Faults, Model, Source};
 use clickwork_document::Table;
-use clickwork_editor::{Board, Editor, EditorPlugin, Firmness, History, Pointer, Tool};
+use clickwork_editor::{Board, Editor, EditorPlugin, Firmness, History, Mode, Pointer, Tool};
 
 use crate::support::*;
 
@@ -22,7 +22,7 @@ impl Sheet {
         let mut app = App::new();
         app.add_plugins((ClickworkPlugins, EditorPlugin));
         app.world_mut().resource_mut::<clickwork::Playtest>().is_playing = false;
-        app.world_mut().resource_mut::<Editor>().is_drawing = true;
+        app.world_mut().resource_mut::<Editor>().mode = Mode::Draw;
         app.world_mut().resource_mut::<History>().restart();
         app.world_mut().resource_mut::<Edits>().push(Edit::Open(Source::new("test", text)));
         app.update();
@@ -166,8 +166,16 @@ fn a_rounded_plate_with_a_hole_becomes_a_part_and_follows_its_dimensions() {
     }
     let run = sheet.model().start();
     let region = &run.mechanism().bodies[1].pieces[0].region;
-    assert_near(region.bounds().max.x, 55.0, 1e-6);
-    assert_near(region.section().area, 55.0 * 30.0 - 50.0 * (1.0 - PI / 4.0) - 36.0 * PI, 1e-6);
+    assert_near(region.bounds().max.x, 50.0, 1e-6);
+    assert_near(region.section().area, 50.0 * 30.0 - 50.0 * (1.0 - PI / 4.0) - 36.0 * PI, 1e-6);
+    sheet.draw(Tool::Circle, &[[35.0, 12.0], [37.0, 12.0]]);
+    sheet.draw(Tool::Subtract, &[[25.0, 25.0], [35.0, 12.5]]);
+    sheet.act(|board| {
+        board.editor.selection = ["F1", "C1"].map(|name| (Table::Sketch, name.into())).into();
+        board.delete_selection();
+    });
+    let area = sheet.model().start().mechanism().bodies[1].pieces[0].region.section().area;
+    assert_near(area, 50.0 * 30.0 - 25.0 * (1.0 - PI / 4.0) - 4.0 * PI, 1e-6);
 }
 
 #[test]
@@ -301,4 +309,24 @@ fn every_mechanism_tool_adds_something_that_runs() {
     let outcome = play(&model);
     assert_eq!((&outcome.halt, outcome.run.mechanism().bodies[4].pieces.len()), (&None, 3));
     assert!(outcome.probe("slide1_travel").last > 1.0 && outcome.run.findings().questions().checks.len() > 10);
+}
+
+#[test]
+fn a_united_outline_makes_one_part_and_a_pivot_asks_what_it_joins() {
+    let mut sheet = Sheet::new(EMPTY);
+    sheet.draw(Tool::Rectangle, &[[20.0, -10.0], [50.0, 10.0]]);
+    sheet.draw(Tool::Circle, &[[50.0, 0.0], [56.0, 0.0]]);
+    sheet.draw(Tool::Union, &[[25.0, 5.0], [53.0, 1.0]]);
+    sheet.draw(Tool::Line, &[[0.0, 0.0], [30.0, 4.0]]);
+    sheet.draw(Tool::Part, &[[40.0, -5.0]]);
+    sheet.draw(Tool::Part, &[[9.0, 1.2]]);
+    sheet.clicks(Tool::Pivot, &[[30.0, 4.0]]);
+    sheet.act(|board| board.accept(board.editor.menu.clone().unwrap().1.remove(0)));
+    assert!(
+        sheet.text().contains(r#"part1 = { shape = "R1" }"#) && sheet.text().contains(r#"parts = ["part1", "bar1"]"#),
+        "{}",
+        sheet.text()
+    );
+    sheet.drag([40.0, -5.0], &[[40.0, 15.0]]);
+    assert_near(sheet.model().start().mechanism().joints[0].points[0].y, 24.0, 1e-3);
 }

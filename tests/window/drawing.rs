@@ -5,7 +5,7 @@ use std::process::Command;
 
 use clickwork::{Diagnosis, Faults};
 use clickwork_document::Document;
-use clickwork_editor::Editor;
+use clickwork_editor::{Editor, Mode};
 
 use crate::driver::Driver;
 
@@ -16,7 +16,7 @@ fn text(driver: &Driver) -> String {
 fn start_empty(driver: &Driver) {
     driver.key("ctrl+n");
     driver.until("the sheet is empty", |world| {
-        world.resource::<Editor>().is_drawing && world.resource::<Document>().source().text() == "format = 1\n"
+        world.resource::<Editor>().mode == Mode::Draw && world.resource::<Document>().source().text() == "format = 1\n"
     });
     driver.frames(5);
 }

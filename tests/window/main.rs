@@ -5,6 +5,7 @@
 
 mod drawing;
 mod driver;
+mod modelling;
 mod testing;
 
 use std::path::Path;
@@ -29,6 +30,8 @@ const TESTS: &[(&str, Test)] = &[
     ("a_four_bar_drawn_from_nothing_has_its_known_swing", drawing::four_bar),
     ("a_drag_is_one_step_of_undo_and_the_text_can_be_typed_in", drawing::editing),
     ("a_cam_and_follower_drawn_from_nothing_work_by_contact", drawing::cam),
+    ("a_dragged_node_changes_what_its_tree_says", modelling::node),
+    ("a_mate_is_made_by_picking_faces", modelling::mate),
 ];
 
 fn main() -> AppExit {

@@ -30,7 +30,7 @@ pub fn spell(typed: &str, form: Form) -> String {
     let typed = typed.trim();
     let is_bare = match (form, typed.parse::<toml_edit::Value>()) {
         (Form::Text | Form::Choice(_) | Form::Name(_), _) => false,
-        (Form::Flag | Form::Rows(_), _) => true,
+        (Form::Flag | Form::Rows(_) | Form::Values, _) => true,
         (_, value) => value
             .is_ok_and(|value| value.is_integer() || value.is_array() || value.as_float().is_some_and(f64::is_finite)),
     };
@@ -46,7 +46,7 @@ impl Source {
     /// The model after these changes, unless it could then not be read.
     pub fn changed(&self, changes: &[Change]) -> Result<Self, Report> {
         let changed = self.with_text(self.spliced(changes).map_err(|fault| fault.report(self))?);
-        match crate::reader::read(changed.text()) {
+        match crate::reader::read(&changed) {
             Ok(_) => Ok(changed),
             Err(faults) => Err(faults[0].report(&changed)),
         }
@@ -103,16 +103,21 @@ impl Source {
             [table.word(), name].into_iter().filter(|word| !word.is_empty()).map(String::from).collect()
         };
         match change {
-            Change::Add(table, name, fields) => layout.add(*table, name, fields).map(|splice| vec![splice]),
+            Change::Add(table, name, fields) => {
+                layout.add(*table, name, fields).map(|splice| vec![layout.with_own_newlines(splice)])
+            }
             Change::Set(table, name, key, value) => {
-                layout.set(*table, &path(table, name), key, value).map(|splice| vec![splice])
+                layout.set(*table, &path(table, name), key, value).map(|splice| vec![layout.with_own_newlines(splice)])
             }
             Change::Unset(table, name, key) => Ok(layout.remove(&path(table, name), key)),
             Change::Remove(table, name) => Ok(layout.remove(&path(table, ""), name)),
             Change::Rename(table, name, new) => layout.rename(*table, name, new),
             Change::Mention(span, name, new) => {
                 let (range, spelling) = (self.range(*span), &self.text()[self.range(*span)]);
-                let renamed = |text: &str| if text == name { new.clone() } else { with_name_replaced(text, name, new) };
+                let renamed = |text: &str| match text.strip_prefix(name.as_str()) {
+                    Some(rest) if rest.is_empty() || rest.starts_with('.') => format!("{new}{rest}"),
+                    _ => with_name_replaced(text, name, new),
+                };
                 let text = match decoded(spelling) {
                     Some(inner) if spelling.contains(&inner) => spelling.replace(&inner, &renamed(&inner)),
                     Some(inner) => spell(&renamed(&inner), Form::Text),
@@ -142,7 +147,14 @@ fn with_name_replaced(text: &str, name: &str, new: &str) -> String {
         let (token, range) = token_at(text, done);
         let is_mention = token == Token::Name(name) && token_at(text, range.end).0 != Token::Symbol("(");
         result += &text[done..range.start];
-        result += if is_mention { new } else { &text[range.clone()] };
+        result += &match token {
+            _ if is_mention => new.into(),
+            // A face is named after its solid.
+            Token::Text(face) if face.split_once('.').is_some_and(|(owner, _)| owner == name) => {
+                text[range.clone()].replacen(name, new, 1)
+            }
+            _ => text[range.clone()].into(),
+        };
         if token == Token::End {
             return result;
         }

@@ -63,6 +63,11 @@ impl Diagnostic {
         Self { blame: Blame::Input, message: message.into(), span, help: None }
     }
 
+    /// The same, at `span` if it has no place of its own.
+    pub fn or_at(self, span: Span) -> Self {
+        Self { span: if self.span.is_nowhere() { span } else { self.span }, ..self }
+    }
+
     /// The cause alone.
     pub fn message(&self) -> &str {
         &self.message

@@ -30,6 +30,12 @@ impl Edit {
         Self::Set { table: Table::Params, name: name.into(), key: "value", value: value.to_string() }
     }
 
+    /// Sets one key of an entry to a number, a list or an expression.
+    #[doc(hidden)]
+    pub fn key(table: Table, name: impl Into<String>, key: &'static str, value: impl ToString) -> Self {
+        Self::Set { table, name: name.into(), key, value: value.to_string() }
+    }
+
     /// Sets a key of `[run]` or `[tuning]`.
     pub fn setting(table: Table, key: &'static str, value: impl ToString) -> Self {
         Self::Set { table, name: String::new(), key, value: value.to_string() }

@@ -43,6 +43,10 @@ pub enum Written {
     Text(String),
     /// The names of other entries.
     References(Vec<Reference>),
+    /// A list of texts.
+    Texts(Vec<String>),
+    /// Expressions under names of the writer's choosing.
+    Values(Vec<(String, Expression)>),
     /// A list of small tables.
     Rows(Vec<Fields>),
 }
@@ -78,6 +82,21 @@ impl Fields {
             Written::Text(text) => Some(text),
             _ => None,
         }
+    }
+
+    /// The texts written for `key`; none if it was not written.
+    pub fn texts(&self, key: &str) -> &[String] {
+        if let Some(Written::Texts(texts)) = self.get(key).map(|field| &field.written) { texts } else { &[] }
+    }
+
+    /// The named expressions written for `key`.
+    pub fn values(&self, key: &str) -> &[(String, Expression)] {
+        if let Some(Written::Values(values)) = self.get(key).map(|field| &field.written) { values } else { &[] }
+    }
+
+    /// The rows written for `key`.
+    pub fn rows(&self, key: &str) -> &[Self] {
+        if let Some(Written::Rows(rows)) = self.get(key).map(|field| &field.written) { rows } else { &[] }
     }
 
     /// The flag written for `key`.

@@ -18,6 +18,8 @@ pub enum Term {
     Number(f64, Option<Quantity>),
     /// A name.
     Name(String),
+    /// Text in quotes.
+    Text(String),
     /// A call. An operator is a call of its symbol, and `[x, y]` is a call of `[]`.
     Call(String, Vec<Expression>),
 }
@@ -36,7 +38,7 @@ impl Expression {
     /// Whether it names nothing.
     pub fn is_literal(&self) -> bool {
         match &self.term {
-            Term::Number(..) => true,
+            Term::Number(..) | Term::Text(_) => true,
             Term::Name(_) => false,
             Term::Call(_, arguments) => arguments.iter().all(Self::is_literal),
         }

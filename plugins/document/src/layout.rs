@@ -62,6 +62,11 @@ impl<'a> Layout<'a> {
         self.statements(item, sections).into_iter().map(|lines| lines.end).max().unwrap_or(0)
     }
 
+    /// A splice whose lines end as the text's do.
+    pub fn with_own_newlines(&self, (range, text): Splice) -> Splice {
+        (range, text.replace("\r\n", "\n").replace('\n', self.newline))
+    }
+
     /// Whole lines, put in at the start of a line or the end of the text.
     fn insertion(&self, at: usize, lines: &[String]) -> Splice {
         let lead = if at == 0 || self.text[..at].ends_with('\n') { "" } else { self.newline };
@@ -134,7 +139,12 @@ impl<'a> Layout<'a> {
             [(only, value)] if table.short_key().is_some_and(|short| short.name == *only) => {
                 self.append(table, &path, name, value)
             }
-            _ => self.append(table, &path, name, &format!("{{ {} }}", statements.collect::<Vec<_>>().join(", "))),
+            _ => self.append(
+                table,
+                &path,
+                name,
+                &format!("{{ {} }}", statements.collect::<Vec<_>>().join(", ")).replace("{  }", "{}"),
+            ),
         }
     }
 

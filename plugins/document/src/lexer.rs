@@ -10,6 +10,7 @@ pub(crate) enum Token<'a> {
     /// A number as written, and its suffix's quantity and size in SI units.
     Number(f64, Option<(Quantity, f64)>),
     Name(&'a str),
+    Text(&'a str),
     Symbol(&'static str),
     /// Something that starts no token.
     Stray,
@@ -48,6 +49,9 @@ pub(crate) fn token_at(text: &str, from: usize) -> (Token<'_>, Range<usize>) {
     let (token, length) = match rest.chars().next() {
         None => (Token::End, 0),
         Some(first) if first.is_ascii_digit() || first == '.' => number(rest),
+        Some(quote @ ('\'' | '"')) => {
+            rest[1..].find(quote).map_or((Token::Stray, 1), |end| (Token::Text(&rest[1..=end]), end + 2))
+        }
         Some(first) if first == '_' || unicode_ident::is_xid_start(first) => {
             let name = &rest[..rest.find(|c| !unicode_ident::is_xid_continue(c)).unwrap_or(rest.len())];
             let word = ["and", "or", "not"].into_iter().find(|word| *word == name);

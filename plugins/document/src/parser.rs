@@ -107,6 +107,7 @@ impl Parser<'_> {
                 }
                 Ok((Expression { term: Term::Name(name.into()), span }, 0))
             }
+            Token::Text(text) => Ok((Expression { term: Term::Text(text.into()), span: self.advance() }, 0)),
             Token::Symbol("[") => self.arguments("[]", self.span(), "]", depth),
             Token::Symbol("(") => {
                 let open = self.advance();

@@ -216,7 +216,7 @@ fn apply_edits(
             Err(fault) => return faults.set_in(ClickworkSystems::ApplyEdits, &source, [fault]),
         };
     }
-    let (units, read) = match crate::reader::read(source.text()) {
+    let (units, read) = match crate::reader::read(&source) {
         Ok(read) => read,
         Err(found) => {
             faults.set_in(ClickworkSystems::ApplyEdits, &source, found);

@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use toml_edit::{Item, TableLike, Value};
 
-use crate::{Diagnostic, Entry, Expression, Field, Fields, Form, Key, Reference, Span, Table, Term, Units, Written};
+use crate::{
+    Diagnostic, Entry, Expression, Field, Fields, Form, Key, Reference, Source, Span, Table, Term, Units, Written,
+};
 
 /// The version of the file format that this program reads.
 const FORMAT: i64 = 1;
@@ -20,7 +22,8 @@ pub(crate) const RESERVED: &[(&str, &str)] = &[
 ];
 
 /// The units and entries of a model, the built-in ones included; or everything that is wrong with its text.
-pub(crate) fn read(text: &str) -> Result<(Units, Vec<Entry>), Vec<Diagnostic>> {
+pub(crate) fn read(source: &Source) -> Result<(Units, Vec<Entry>), Vec<Diagnostic>> {
+    let text = source.text();
     let parse = |text| toml_edit::Document::parse(text).map_err(|error| vec![syntax_fault(text, &error)]);
     let document = parse(text)?;
     check_format(document.as_table()).map_err(|fault| vec![fault])?;
@@ -32,6 +35,14 @@ pub(crate) fn read(text: &str) -> Result<(Units, Vec<Entry>), Vec<Diagnostic>> {
         return Err(reader.faults);
     }
     let mut entries = Reader { text: None, units, faults: Vec::new() }.entries(parse(BUILT_IN)?.as_table());
+    for file in own[0].fields.texts("uses") {
+        let used = kinds_in(source, file, units).map_err(|report| {
+            let line = report.line.map(|line| format!(", line {line}")).unwrap_or_default();
+            vec![own[0].fault("uses", format!("{file}{line}: {}", report.message))]
+        })?;
+        entries.retain(|known| !used.iter().any(|kind| kind.table == known.table && kind.name == known.name));
+        entries.extend(used);
+    }
     for material in own.iter_mut().filter(|entry| entry.table == Table::Materials) {
         let built_in = |name: &str| entries.iter().find(|entry| entry.table == Table::Materials && entry.name == name);
         let defaults =
@@ -43,6 +54,21 @@ pub(crate) fn read(text: &str) -> Result<(Units, Vec<Entry>), Vec<Diagnostic>> {
     entries.retain(|built_in| !own.iter().any(|entry| entry.table == built_in.table && entry.name == built_in.name));
     entries.extend(own);
     Ok((units, entries))
+}
+
+/// The feature kinds of another file. Like built-in entries, they have no place in the model's text.
+fn kinds_in(model: &Source, file: &str, units: Units) -> Result<Vec<Entry>, crate::Report> {
+    let source = Source::read(model.path().map_or(file.into(), |path| path.with_file_name("").join(file)))?;
+    let document = toml_edit::Document::parse(source.text())
+        .map_err(|error| syntax_fault(source.text(), &error).report(&source))?;
+    check_format(document.as_table()).map_err(|fault| fault.report(&source))?;
+    let mut reader = Reader { text: Some(source.text()), units, faults: Vec::new() };
+    reader.entries(document.as_table());
+    if let Some(fault) = reader.faults.first() {
+        return Err(fault.report(&source));
+    }
+    let entries = Reader { text: None, ..reader }.entries(document.as_table());
+    Ok(entries.into_iter().filter(|entry| entry.table == Table::FeatureKinds).collect())
 }
 
 /// The expression that a TOML value holds, with spans counted from its start.
@@ -144,7 +170,11 @@ impl Reader<'_> {
         let mut entry = Entry { table, name: name.into(), span, fields: Fields::default() };
         match (item.as_table_like(), table.short_key()) {
             (Some(content), _) => entry.fields = self.fields(&entry, span, table.keys(), content),
-            (None, _) if name == "gravity" && item.is_array() && !matches!(table, Table::Params | Table::Sketch) => {
+            (None, _)
+                if name == "gravity"
+                    && item.is_array()
+                    && !matches!(table, Table::Params | Table::Sketch | Table::Dimensions) =>
+            {
                 self.faults.push(
                     entry
                         .fault("", "this key has fallen into a table")
@@ -212,6 +242,25 @@ impl Reader<'_> {
             Form::Pair(table) => self.references(table, item, 2..3).ok_or_else(|| wrong("two names: [\"a\", \"b\"]")),
             Form::Names(table) => {
                 self.references(table, item, 1..usize::MAX).ok_or_else(|| wrong("a name in quotes, or a list of them"))
+            }
+            Form::List(table) => {
+                self.references(table, item, 0..usize::MAX).ok_or_else(|| wrong("a list of names in quotes"))
+            }
+            Form::Texts => {
+                let texts = item
+                    .as_array()
+                    .and_then(|texts| texts.iter().map(|text| text.as_str().map(String::from)).collect());
+                texts
+                    .or(item.as_str().map(|only| vec![only.into()]))
+                    .map(Written::Texts)
+                    .ok_or_else(|| wrong("a list of texts in quotes"))
+            }
+            Form::Values => {
+                let unfit = || wrong("a table of numbers or expressions: { width = 5 }");
+                let value = |(name, item): (&str, &Item)| {
+                    Ok((name.into(), self.expression(item.as_value().ok_or_else(unfit)?)?))
+                };
+                item.as_table_like().ok_or_else(unfit)?.iter().map(value).collect::<Result<_, _>>().map(Written::Values)
             }
             Form::Rows(keys) => {
                 let rows: Option<Vec<(&dyn TableLike, _)>> = match item {

@@ -12,6 +12,20 @@ pub enum Table {
     Sketch,
     /// `[constraints]`.
     Constraints,
+    /// `[nodes]`.
+    Nodes,
+    /// `[dimensions]`.
+    Dimensions,
+    /// `[variations]`.
+    Variations,
+    /// `[solids]`.
+    Solids,
+    /// `[feature_kinds]`.
+    FeatureKinds,
+    /// `[features]`.
+    Features,
+    /// `[placements]`.
+    Placements,
     /// `[materials]`.
     Materials,
     /// `[planes]`.
@@ -68,6 +82,10 @@ pub enum Form {
     Interval,
     /// A region.
     Region,
+    /// A solid.
+    Solid,
+    /// A plane, an axis or a point in space.
+    Element,
     /// Whatever the expression gives.
     Anything,
     /// `true` or `false`.
@@ -82,6 +100,12 @@ pub enum Form {
     Pair(Table),
     /// The name of an entry of this table, or a list of them.
     Names(Table),
+    /// A list of names of entries of this table, which may be empty.
+    List(Table),
+    /// A list of texts.
+    Texts,
+    /// A table of expressions, under any names.
+    Values,
     /// A list of tables with these keys.
     Rows(&'static [Key]),
 }
@@ -115,6 +139,7 @@ const MODEL: &[Key] = &[
     may("name", Text, "The title shown in the window"),
     may("units", Choice(&["mm", "m", "in"]), "The system of units; `mm` by default"),
     may("gravity", Space, "The acceleration of free fall in world axes; none by default"),
+    may("uses", Texts, "Files whose `[feature_kinds]` this model may use, relative to its own"),
 ];
 const PARAMS: &[Key] = &[
     must("value", Anything, "A number, a point or an expression"),
@@ -127,7 +152,61 @@ const SKETCH: &[Key] = &[must("value", Anything, "A number, point, curve or regi
 const CONSTRAINTS: &[Key] = &[
     must("hold", Equation, "The equation or relation to keep true"),
     may("vary", Names(Table::Sketch), "The free value that maintains it; by default, any that it depends on"),
-    may("offset", Number, "How far from what it measures its dimension is drawn"),
+    may("offset", Number, "How far from what it measures its dimension is drawn; for a radius, in which direction"),
+];
+const NODES: &[Key] = &[
+    may("parent", Name(Table::Nodes), "The node that carries it; the world by default"),
+    may("at", Space, "Where it stands in its parent's axes; [0, 0, 0] by default"),
+    may("rotate", Space, "Turns about the parent's fixed x, then y, then z; [0, 0, 0] by default"),
+];
+const DIMENSIONS: &[Key] =
+    &[must("between", Pair(Table::Nodes), "Its two ends. It changes when exactly one of them moves")];
+const VARIATIONS: &[Key] = &[
+    may("changes", List(Table::Dimensions), "The dimensions that moving one node must change"),
+    may("keeps", List(Table::Dimensions), "Those that it must leave. One in neither list may do either"),
+];
+const SOLIDS: &[Key] = &[must("value", Solid, "A primitive, a sweep or a boolean")];
+const MOVING: Key = must("moving", Element, "A plane, axis or point of the child, in its own coordinates");
+const DISTANCE: Key = may("distance", Number, "The distance between them. From a plane it is signed along the normal");
+const ANGLE: Key = may("angle", Number, "The angle between them, in place of a distance");
+const OPPOSED: Key =
+    may("opposed", Flag, "Whether two planes or two axes at a distance point opposite ways; `false` by default");
+const FEATURE_KINDS: &[Key] = &[
+    may("params", Values, "Its own params, each with its default"),
+    may("adds", Solid, "The material that it adds, in its own coordinates"),
+    may("removes", Solid, "The material that it removes"),
+    may(
+        "mates",
+        Rows(&[MOVING, DISTANCE, ANGLE, OPPOSED]),
+        "Its relative dimensions. A feature names the face that each is from",
+    ),
+];
+const FEATURES: &[Key] = &[
+    must("kind", Name(Table::FeatureKinds), "What it is"),
+    must("on", Solid, "The solid or feature that it is made on. Its own value is that solid with it"),
+    may("faces", Texts, "The face for each of its kind's mates, in order"),
+    may("with", Values, "Values for its kind's params"),
+    may("at", Space, "Where it is put as far as its mates leave it free; the solid's middle by default"),
+    may("rotate", Space, "How it is turned as far as they leave it free"),
+];
+const MATE: &[Key] = &[
+    must("fixed", Element, "A plane, axis or point of the parent, in its own coordinates"),
+    MOVING,
+    DISTANCE,
+    ANGLE,
+    OPPOSED,
+];
+const PLACEMENTS: &[Key] = &[
+    may("solid", Solid, "What it shows. Without one it is an assembly of its children"),
+    may("parent", Name(Table::Placements), "The placement that carries it; the world by default"),
+    may("node", Name(Table::Nodes), "A node that carries it, in place of a parent"),
+    may("mates", Rows(MATE), "Its relative dimensions"),
+    may(
+        "at",
+        Space,
+        "Where it stands in its parent. With mates, it takes the solution nearest to this; [0, 0, 0] by default",
+    ),
+    may("rotate", Space, "How it is turned there, as a node is; [0, 0, 0] by default"),
 ];
 const MATERIALS: &[Key] = &[
     may("density", Positive, "Mass per volume"),
@@ -137,8 +216,10 @@ const MATERIALS: &[Key] = &[
     may("youngs", Positive, "Young's modulus"),
 ];
 const PLANES: &[Key] = &[
-    may("origin", Space, "Where its origin lies in the world"),
-    may("rotate", Space, "Turns from the `xy` plane about the world's x, then y, then z"),
+    may("node", Name(Table::Nodes), "A node that carries it; the world by default"),
+    may("placement", Name(Table::Placements), "A placement that carries it, in place of a node"),
+    may("origin", Space, "Where its origin lies in the axes of what carries it"),
+    may("rotate", Space, "Turns from their `xy` plane about their x, then y, then z"),
 ];
 const LAYER: &[Key] = &[
     must("shape", Region, "The layer's outline"),
@@ -158,6 +239,11 @@ const SLOT: &[Key] = &[
 ];
 const PARTS: &[Key] = &[
     may("shape", Region, "Its outline at time zero. Without one it is drawn as a link and touches nothing"),
+    may(
+        "solid",
+        Solid,
+        "Its body, in place of a shape. It gives its mass, its look and, by its sections, its outlines",
+    ),
     may("material", Name(Table::Materials), "What it is made of; `steel` by default"),
     may("plane", Name(Table::Planes), "The plane that it moves in; `xy` by default"),
     may("fixed", Flag, "Whether it is fastened to the ground"),
@@ -253,6 +339,13 @@ const TABLES: &[(Table, &str, &str, &[Key])] = &[
     (Table::Params, "params", "param", PARAMS),
     (Table::Sketch, "sketch", "sketch entry", SKETCH),
     (Table::Constraints, "constraints", "constraint", CONSTRAINTS),
+    (Table::Nodes, "nodes", "node", NODES),
+    (Table::Dimensions, "dimensions", "dimension", DIMENSIONS),
+    (Table::Variations, "variations", "variation", VARIATIONS),
+    (Table::Solids, "solids", "solid", SOLIDS),
+    (Table::FeatureKinds, "feature_kinds", "feature kind", FEATURE_KINDS),
+    (Table::Features, "features", "feature", FEATURES),
+    (Table::Placements, "placements", "placement", PLACEMENTS),
     (Table::Materials, "materials", "material", MATERIALS),
     (Table::Planes, "planes", "plane", PLANES),
     (Table::Parts, "parts", "part", PARTS),
@@ -295,13 +388,18 @@ impl Table {
 
     /// The key that `name = …` stands for when an entry is not written as a table.
     pub fn short_key(self) -> Option<&'static Key> {
-        matches!(self, Self::Params | Self::Sketch | Self::Constraints | Self::Probes).then(|| &self.keys()[0])
+        matches!(self, Self::Params | Self::Sketch | Self::Constraints | Self::Dimensions | Self::Solids | Self::Probes)
+            .then(|| &self.keys()[0])
     }
 
     /// The table that stands for its set of names. Whatever an expression can name shares the set of `Sketch`.
     pub fn namespace(self) -> Self {
-        let has_own =
-            self.is_single() || matches!(self, Self::Constraints | Self::Materials | Self::Planes | Self::Checks);
+        use Table::*;
+        let has_own = self.is_single()
+            || matches!(
+                self,
+                Constraints | Dimensions | Variations | FeatureKinds | Placements | Materials | Planes | Checks
+            );
         if has_own { self } else { Self::Sketch }
     }
 }

@@ -5,12 +5,14 @@
 
 mod build;
 mod contact;
+mod interference;
 mod model;
 mod motion;
 mod plugin;
 mod rigid;
 mod solve;
 
+pub use interference::{Clash, Clashes, Other, given_solid, interference, solid_of, world_pose};
 pub use model::{Body, Drive, Flexure, Joint, JointKind, Load, Mechanism, Piece, Plane, Settings, Spring, Vec3};
 pub use motion::{Event, EventKind, Frame, Halt, Push, Simulation, State, Stride, Touch};
 pub use plugin::{Compiled, Contact, DynamicsPlugin, Part, PartPose, Placement, Shown};

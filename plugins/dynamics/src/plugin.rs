@@ -138,6 +138,7 @@ fn compile_mechanism(
     revision: Res<Revision>,
     entries: Query<(&Definition, &Evaluated)>,
     parts: Query<&Part>,
+    scenery: Res<clickwork_solid::Scenery>,
     mut compiled: ResMut<Compiled>,
     mut faults: ResMut<Faults>,
 ) {
@@ -152,7 +153,7 @@ fn compile_mechanism(
     };
     let bodies: Result<Vec<&[Body]>, Diagnostic> =
         parts.iter_many(index.table(Table::Parts)).map(|part| part.0.as_deref().map_err(Clone::clone)).collect();
-    match bodies.and_then(|bodies| compile(document.units(), bodies, items)) {
+    match bodies.and_then(|bodies| compile(document.units(), bodies, &scenery.0, items)) {
         Ok(mechanism) => {
             *compiled = Compiled { mechanism: Some(Arc::new(mechanism)), model: revision.model };
             faults.set(ClickworkSystems::Rebuild, []);

@@ -9,19 +9,34 @@ use clickwork_sketch::{Pulls, Value};
 use crate::dragging::Grip;
 use crate::plan::{Plan, Planned};
 use crate::tools::Step;
-use crate::{Drawing, History, Id, Measure, Offer, Pointer, Scene, Snap, Tool};
+use crate::{Aim, Drawing, History, Id, Measure, Offer, Pick, Pointer, Scene, Snap, Tool};
+
+/// What the window is being used for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// Drawing in one plane, with the mechanism at rest.
+    Draw,
+    /// Modelling and assembling solids.
+    Solids,
+    /// Running the mechanism.
+    Test,
+}
 
 /// What someone is in the middle of.
 #[derive(Resource, Debug)]
 pub struct Editor {
-    /// Whether the sheet is shown for drawing, with the mechanism at rest.
-    pub is_drawing: bool,
+    /// What the window is being used for.
+    pub mode: Mode,
     /// The plane that is drawn in.
     pub plane: String,
     /// The selected entries, in the order picked.
     pub selection: Vec<Id>,
     /// The dimension that is open for typing: its owner, and which argument it is.
     pub typing: Option<(Id, usize)>,
+    /// What a click on a solid is for.
+    pub aim: Aim,
+    /// What has been picked for it.
+    pub picks: Vec<Pick>,
     /// What the last click offers, and where it was.
     pub menu: Option<(Vec2, Vec<Offer>)>,
     /// What the last action had to say.
@@ -40,10 +55,12 @@ pub struct Editor {
 impl Default for Editor {
     fn default() -> Self {
         Self {
-            is_drawing: false,
+            mode: Mode::Test,
             plane: "xy".into(),
             selection: Vec::new(),
             typing: None,
+            aim: Aim::Select,
+            picks: Vec::new(),
             menu: None,
             notice: None,
             is_refused: false,
@@ -65,10 +82,16 @@ impl Editor {
     /// Chooses a tool, and drops what the last one had begun.
     pub fn choose(&mut self, tool: Tool) {
         (self.tool, self.menu, self.typing, self.notice) = (tool, None, None, None);
-        self.clicks.clear();
+        (self.clicks, self.picks) = (Vec::new(), Vec::new());
         if tool != Tool::Select {
             self.selection.clear();
         }
+    }
+
+    /// Chooses what clicks on solids are for.
+    pub fn take_aim(&mut self, aim: Aim) {
+        self.choose(Tool::Select);
+        self.aim = aim;
     }
 
     /// What to do next.
@@ -78,8 +101,8 @@ impl Editor {
 
     /// Steps back: out of a menu or a half-drawn figure, then to the Select tool, then out of the selection.
     pub fn cancel(&mut self) {
-        let is_midway = self.menu.is_some() || self.typing.is_some() || !self.clicks.is_empty();
-        if !is_midway && self.tool == Tool::Select {
+        let is_midway = self.menu.is_some() || self.typing.is_some() || self.clicks.len() + self.picks.len() > 0;
+        if !is_midway && std::mem::take(&mut self.aim) == Aim::Select && self.tool == Tool::Select {
             self.selection.clear();
         }
         self.choose(if is_midway { self.tool } else { Tool::Select });
@@ -298,8 +321,8 @@ impl<'w, 's> Board<'w, 's> {
         self.carry_out(offer.planned);
     }
 
-    fn carry_out(&mut self, planned: Planned) {
-        self.editor.clicks.clear();
+    pub(crate) fn carry_out(&mut self, planned: Planned) {
+        (self.editor.clicks, self.editor.picks) = (Vec::new(), Vec::new());
         if self.commit(&planned.changes) {
             let editor = &mut *self.editor;
             editor.clicks.extend(planned.next_click);

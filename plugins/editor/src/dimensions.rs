@@ -14,7 +14,7 @@ use crate::{Drawing, Firmness, Id, Scene, marks};
 pub enum Measure {
     /// The distance between two points, taken along a unit direction.
     Length([Vec2; 2], Vec2),
-    /// The radius of a circle, pointed at from a direction.
+    /// The radius of a circle, and the direction to point at it from if nobody has chosen one.
     Radius(Circle, Vec2),
     /// The turn about a vertex from one direction to another, in radians, and the length of the shorter leg.
     Angle(Vec2, [f64; 2], f64),
@@ -59,14 +59,15 @@ impl Measure {
         ))
     }
 
-    /// The offset that draws it through `point`.
-    pub fn offset_through(&self, point: Vec2) -> f64 {
-        match *self {
+    /// The offset that draws it through `point`, to the nearest `step`. A radius's is its direction, in degrees.
+    pub fn offset_through(&self, point: Vec2, step: f64) -> f64 {
+        let offset = match *self {
             Self::Length([from, _], along) => left(along).dot(&(point - from)),
-            Self::Radius(circle, _) => (point - circle.center).norm() - circle.radius,
+            Self::Radius(circle, _) => return heading(point - circle.center).to_degrees().round(),
             Self::Angle(vertex, ..) => (point - vertex).norm(),
             Self::Note(at) => point.y - at.y,
-        }
+        };
+        crate::numbers::rounded(offset, step)
     }
 
     /// Whether it is a length, an angle or neither.
@@ -186,6 +187,7 @@ fn dimension(
 fn is_chosen(scene: &Scene, expression: &Expression) -> bool {
     match &expression.term {
         Term::Number(..) => true,
+        Term::Text(_) => false,
         Term::Name(name) => {
             !scene.is_free(name) && matches!(scene.calculator.evaluate(expression), Ok(Value::Number(_)))
         }

@@ -1,5 +1,6 @@
 //! Drags figures and parts by pulling on them, and writes the free values that have moved back into the text.
 
+use bevy_ecs::prelude::Entity;
 use clickwork_document::{Change, Table};
 use clickwork_geometry::Vec2;
 use clickwork_sketch::{Kind, Value, free_start};
@@ -23,8 +24,9 @@ impl Board<'_, '_> {
     /// Says whether anything there is free to move.
     pub fn grip(&mut self, id: &Id, pointer: Pointer) -> bool {
         let held = if self.editor.selection.contains(id) { self.editor.selection.clone() } else { vec![id.clone()] };
-        let entities = || held.iter().filter_map(|id| self.scene.find(id));
-        let frees = entities().flat_map(|entity| self.scene.frees_under(entity));
+        let entities =
+            held.iter().filter_map(|id| self.scene.find(id)).chain(held.iter().flat_map(|id| self.attached_points(id)));
+        let frees = entities.flat_map(|entity| self.scene.frees_under(entity));
         let mut loose: Vec<_> = frees
             .filter(|(_, entry)| self.scene.diagnosis.loose.contains_key(&entry.name))
             .map(|(entity, entry)| (&entry.name, self.scene.value(entity)))
@@ -54,6 +56,19 @@ impl Board<'_, '_> {
             .collect();
         self.editor.grip = Some(grip);
         true
+    }
+
+    /// The points of the sketch at which joints, springs and forces hold a part.
+    fn attached_points(&self, (table, name): &Id) -> Vec<Entity> {
+        let body = self
+            .scene
+            .mechanism()
+            .filter(|_| *table == Table::Parts)
+            .and_then(|mechanism| mechanism.bodies.get(mechanism.find(name)?));
+        let is_attached = |figure: &&Figure| {
+            body.zip(figure.value.point()).is_some_and(|(body, point)| body.attachments.contains(&point))
+        };
+        self.drawing.figures.iter().filter(is_attached).map(|figure| figure.entity).collect()
     }
 
     /// Moves what is held towards the pointer.

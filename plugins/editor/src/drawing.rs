@@ -6,11 +6,11 @@ use std::sync::{Arc, OnceLock};
 use bevy_ecs::entity::EntityHashSet;
 use bevy_ecs::prelude::*;
 use clickwork_document::Table;
-use clickwork_geometry::{Bounds, Edge, Vec2};
+use clickwork_geometry::{Bounds, Edge, Vec2, direction, left};
 use clickwork_sketch::{Kind, Value};
 
 use crate::enclosures::Enclosure;
-use crate::{Dimension, Id, Mark, Scene};
+use crate::{Dimension, Id, Mark, Measure, Scene};
 
 /// How the constraints stand with something.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +40,10 @@ pub struct Figure {
     pub firmness: Firmness,
     /// Whether it is a closed shape that another region is made from.
     pub is_operand: bool,
+    /// Whether a region is made from it.
+    pub(crate) is_in_region: bool,
+    /// Whether a part rests on it.
+    pub is_in_part: bool,
     pub(crate) bounds: Bounds,
 }
 
@@ -87,6 +91,16 @@ impl Drawing {
         self.places.get(name).map(|&place| &self.figures[place])
     }
 
+    /// The box round all the figures, with room for the dimensions that have been placed.
+    pub fn extent(&self) -> Bounds {
+        let placed = self.dimensions.iter().filter_map(|dimension| match (dimension.measure, dimension.offset?) {
+            (Measure::Length(ends, along), offset) => Some((ends[0] + ends[1]) / 2.0 + left(along) * offset),
+            (Measure::Angle(vertex, [from, to], _), offset) => Some(vertex + direction((from + to) / 2.0) * offset),
+            _ => None,
+        });
+        placed.fold(self.bounds(), Bounds::with)
+    }
+
     /// The box round all the figures.
     pub fn bounds(&self) -> Bounds {
         self.figures.iter().fold(Bounds::EMPTY, |all, figure| all.union(figure.bounds))
@@ -122,6 +136,7 @@ impl Drawing {
         let is_region = |entity: Entity| matches!(scene.value(entity), Some(Value::Region(_)));
         let regions = scene.written(Table::Sketch).filter(|(entity, _)| is_region(*entity));
         let operands: EntityHashSet = regions.flat_map(|(entity, _)| scene.supports(entity)).copied().collect();
+        let in_parts = scene.with_supports(scene.index.table(Table::Parts).iter().copied());
         let (elsewhere, mut drawing) = (elsewhere(scene, plane), Self::default());
         for (entity, entry) in scene.written(Table::Sketch).filter(|(entity, _)| !elsewhere.contains(entity)) {
             let Some(value) = scene.value(entity).or(last.figure(&entry.name).map(|figure| &figure.value)).cloned()
@@ -153,6 +168,8 @@ impl Drawing {
                     edges,
                     firmness,
                     is_operand,
+                    is_in_region: operands.contains(&entity),
+                    is_in_part: in_parts.contains(&entity),
                     bounds,
                 });
             }

@@ -37,7 +37,10 @@ impl Drawing {
             let closed = closed.filter_map(|figure| {
                 Some(Enclosure::new(figure.name.clone(), figure.value.region()?, vec![figure.name.clone()]))
             });
-            closed.chain(loops(self)).collect()
+            let is_spare = |own: &Enclosure| {
+                !own.members.iter().all(|member| self.figure(member).is_some_and(|curve| curve.is_in_region))
+            };
+            closed.chain(loops(self).into_iter().filter(is_spare)).collect()
         })
     }
 

@@ -1,13 +1,16 @@
 //! The drawing editor, without its graphics: what is on the sheet, what the pointer snaps to, and what each tool
 //! writes. Every action is a change to the model's text, so undo is only an earlier text.
 
+mod assembling;
 mod board;
+mod deletion;
 mod dimensions;
 mod dragging;
 mod drawing;
 mod enclosures;
 mod history;
 mod marks;
+mod modelling;
 mod numbers;
 mod offers;
 mod plan;
@@ -17,11 +20,13 @@ mod scene;
 mod snap;
 mod tools;
 
-pub use board::{Board, Editor, Preview};
+pub use assembling::{Aim, Pick};
+pub use board::{Board, Editor, Mode, Preview};
 pub use dimensions::{Dimension, Measure};
 pub use drawing::{Drawing, Figure, Firmness};
 pub use history::History;
 pub use marks::Mark;
+pub use modelling::Primitive;
 pub use numbers::round_up;
 pub use offers::Offer;
 pub use plugin::EditorPlugin;

@@ -23,7 +23,7 @@ pub(crate) fn anchors(drawing: &Drawing, expression: &Expression) -> Vec<Vec2> {
     match &expression.term {
         Term::Name(name) => drawing.figure(name).map(crate::Figure::anchor).into_iter().collect(),
         Term::Call(_, arguments) => arguments.iter().flat_map(|argument| anchors(drawing, argument)).collect(),
-        Term::Number(..) => Vec::new(),
+        Term::Number(..) | Term::Text(_) => Vec::new(),
     }
 }
 
@@ -39,6 +39,13 @@ pub(crate) fn of(drawing: &Drawing, entry: &Entry, hold: &Expression, firmness: 
         (_, all) => &all[..all.len().min(2)],
     };
     let mut places: Vec<Vec2> = marked.iter().filter_map(middle).collect();
+    // Two measurements from one figure are marked once, there.
+    if let ("=", [left, right]) = (function.as_str(), &arguments[..]) {
+        places = anchors(drawing, left)
+            .into_iter()
+            .find(|own| anchors(drawing, right).contains(own))
+            .map_or(places, |shared| vec![shared]);
+    }
     places.dedup_by(|a, b| (*a - *b).norm() <= 1e-6 * b.norm());
     let relation = function.strip_prefix("is_").unwrap_or("equal");
     places

@@ -4,7 +4,7 @@ use bevy_app::{App, Plugin, Update};
 use bevy_ecs::prelude::*;
 use clickwork_document::{ClickworkSystems, Document, Faults, Revision};
 
-use crate::{Board, Drawing, Editor, History, Scene};
+use crate::{Board, Drawing, Editor, History, Mode, Scene};
 
 /// The drawing editor and its undo.
 #[derive(Default)]
@@ -19,10 +19,14 @@ impl Plugin for EditorPlugin {
     }
 }
 
-/// Once an edit is solved and the hand has let go, writes the free values that it moved, in the same step.
+/// Once an edit is solved and the hand has let go, writes the free values and the placements that it moved, in the same step.
 fn settle(mut board: Board, faults: Res<Faults>) {
     if board.editor.is_unsettled && !board.editor.is_waiting && !board.history.is_in_gesture() {
-        let changes = if faults.block(ClickworkSystems::Rebuild) { Vec::new() } else { board.settlement(false) };
+        let changes = if faults.block(ClickworkSystems::Rebuild) {
+            Vec::new()
+        } else {
+            [board.settlement(false), board.held_solutions()].concat()
+        };
         let source = (!changes.is_empty() && board.scene.document.draft().is_none())
             .then(|| board.source().changed(&changes).ok())
             .flatten();
@@ -48,7 +52,9 @@ fn draw_up(
     mut drawing: ResMut<Drawing>,
     mut drawn: Local<Option<(Revision, String)>>,
 ) {
-    if !editor.is_drawing || drawn.as_ref().is_some_and(|(last, plane)| *last == *revision && *plane == editor.plane) {
+    if editor.mode == Mode::Test
+        || drawn.as_ref().is_some_and(|(last, plane)| *last == *revision && *plane == editor.plane)
+    {
         return;
     }
     if scene.find(&(clickwork_document::Table::Planes, editor.plane.clone())).is_none() {

@@ -1,7 +1,8 @@
-//! Edits of entries that exist: their keys, their dimensions, their names, and their removal.
+//! Edits of entries that exist: their keys, their dimensions and their names.
 
-use bevy_ecs::entity::EntityHashSet;
-use clickwork_document::{Change, Key, Quantity, Table, figure, is_name, spell};
+use clickwork_document::{
+    Change, Expression, Fields, Key, Quantity, Span, Table, Term, Written, figure, is_name, spell,
+};
 use clickwork_sketch::mentions;
 
 use crate::numbers::{number_text, round_up, rounded};
@@ -29,8 +30,7 @@ impl Board<'_, '_> {
             }
             Err(cause) => return self.refuse(cause),
         }
-        let is_literal =
-            clickwork_document::Expression::parse(typed, Default::default()).is_ok_and(|own| own.is_literal());
+        let is_literal = Expression::parse(typed, Default::default()).is_ok_and(|own| own.is_literal());
         let change = match self.scene.find(&(Table::Params, dimension.text.clone())) {
             Some(_) if is_literal => Change::Set(Table::Params, dimension.text.clone(), "value", toml(typed)),
             _ if typed == dimension.text => return true,
@@ -86,7 +86,11 @@ impl Board<'_, '_> {
             let own = mentions(entry, &self.scene.index, &self.scene.calculator.functions)
                 .into_iter()
                 .filter(|(named, _)| *named == entity);
-            changes.extend(own.map(|(_, span)| Change::Mention(span, old.clone(), new.into())));
+            let faces =
+                if matches!(table, Table::Solids | Table::Features) { face_names(&entry.fields) } else { Vec::new() };
+            changes.extend(
+                own.map(|(_, span)| span).chain(faces).map(|span| Change::Mention(span, old.clone(), new.into())),
+            );
         }
         let is_done = self.commit(&changes);
         if is_done {
@@ -100,41 +104,22 @@ impl Board<'_, '_> {
         }
         is_done
     }
+}
 
-    /// Deletes the selection and all that rests on it, and any free value that only they used.
-    pub fn delete_selection(&mut self) {
-        let scene = &self.scene;
-        let chosen: Vec<_> = self.editor.selection.iter().filter_map(|id| scene.find(id)).collect();
-        let mut doomed = scene.with_dependants(chosen.iter().copied());
-        let followers = doomed.len() - chosen.len().min(doomed.len());
-        let is_user = |entity: &_| {
-            !doomed.contains(entity) && scene.entry(*entity).is_some_and(|entry| entry.table != Table::Constraints)
-        };
-        let in_use: EntityHashSet =
-            scene.index.all().filter(is_user).flat_map(|user| scene.supports(user)).copied().collect();
-        let is_figure = |entity: &&_| scene.entry(**entity).is_some_and(|entry| entry.table == Table::Sketch);
-        let is_orphan = |entity: &&_| {
-            !in_use.contains(*entity) && scene.entry(**entity).is_some_and(|entry| scene.is_free(&entry.name))
-        };
-        let orphans: Vec<_> = doomed
-            .iter()
-            .filter(is_figure)
-            .flat_map(|entity| scene.supports(*entity))
-            .filter(is_orphan)
-            .copied()
-            .collect();
-        doomed.extend(scene.with_dependants(orphans));
-        let written = Table::all()
-            .filter(|table| !table.is_single())
-            .flat_map(|table| scene.written(table))
-            .filter(|(entity, _)| doomed.contains(entity));
-        let (changes, names): (Vec<Change>, Vec<String>) =
-            written.map(|(_, entry)| (Change::Remove(entry.table, entry.name.clone()), entry.name.clone())).unzip();
-        if !changes.is_empty() && self.commit(&changes) {
-            self.editor.selection.clear();
-            let more = if names.len() > 12 { format!(" and {} more", names.len() - 12) } else { String::new() };
-            self.editor.notice = (followers > 0)
-                .then(|| format!("Deleted, with what rested on it: {}{more}", names[..names.len().min(12)].join(", ")));
+/// Where faces are named. A face's name starts with that of its solid.
+fn face_names(fields: &Fields) -> Vec<Span> {
+    fn within(expression: &Expression) -> Vec<Span> {
+        match &expression.term {
+            Term::Text(_) => vec![expression.span],
+            Term::Call(_, arguments) => arguments.iter().flat_map(within).collect(),
+            _ => Vec::new(),
         }
     }
+    let of_field = |field: &clickwork_document::Field| match &field.written {
+        Written::Expression(expression) => within(expression),
+        Written::Texts(_) if field.key.name == "faces" => vec![field.span],
+        Written::Rows(rows) => rows.iter().flat_map(face_names).collect(),
+        _ => Vec::new(),
+    };
+    fields.0.iter().flat_map(of_field).collect()
 }

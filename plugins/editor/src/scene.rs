@@ -1,11 +1,15 @@
 //! The model as the editor reads it.
 
+use std::sync::Arc;
+
 use bevy_ecs::entity::{EntityHashMap, EntityHashSet};
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
+use clickwork_brep::{Pose, Solid};
 use clickwork_document::{Definition, Document, Entry, Expression, Index, Quantity, Table};
 use clickwork_dynamics::{Compiled, Mechanism};
-use clickwork_sketch::{Calculator, Diagnosis, Evaluated, Supports, Value, free_start};
+use clickwork_sketch::{Calculator, Diagnosis, Evaluated, Record, Supports, Value, free_start};
+use clickwork_solid::{NodeTree, Placed, Scenery};
 
 /// An entry, by its table and name. Unlike an entity, it outlasts undo and redo.
 pub type Id = (Table, String);
@@ -21,6 +25,8 @@ pub struct Scene<'w, 's> {
     pub diagnosis: Res<'w, Diagnosis>,
     /// Evaluates any expression.
     pub calculator: Calculator<'w, 's>,
+    /// The solids that stand in the product.
+    pub scenery: Res<'w, Scenery>,
     compiled: Res<'w, Compiled>,
     entries: Query<'w, 's, (&'static Definition, &'static Evaluated, &'static Supports)>,
 }
@@ -87,7 +93,8 @@ impl Scene<'_, '_> {
         1e-3 / self.document.units().in_si(Quantity::Length)
     }
 
-    pub(crate) fn supports(&self, entity: Entity) -> &[Entity] {
+    /// The entries that an entry names.
+    pub fn supports(&self, entity: Entity) -> &[Entity] {
         self.entries.get(entity).map_or(&[], |(.., supports)| supports.entities())
     }
 
@@ -98,11 +105,49 @@ impl Scene<'_, '_> {
 
     /// These entries and all that rests on them.
     pub fn with_dependants(&self, entities: impl IntoIterator<Item = Entity>) -> EntityHashSet {
+        let dependants = self.dependants();
+        closure(entities, |entity| dependants.get(&entity).map_or(&[], Vec::as_slice))
+    }
+
+    /// The entries that name each entry.
+    pub(crate) fn dependants(&self) -> EntityHashMap<Vec<Entity>> {
         let mut dependants = EntityHashMap::<Vec<Entity>>::default();
         for entity in self.index.all() {
             self.supports(entity).iter().for_each(|support| dependants.entry(*support).or_default().push(entity));
         }
-        closure(entities, |entity| dependants.get(&entity).map_or(&[], Vec::as_slice))
+        dependants
+    }
+
+    /// The values of an entry's keys.
+    pub fn record(&self, id: &Id) -> Option<&Record> {
+        self.evaluated(self.find(id)?)?.record()
+    }
+
+    /// Where a node, placement or plane stands in the world.
+    pub fn pose(&self, id: &Id) -> Option<Pose> {
+        self.record(id)?.get("value")?.pose()
+    }
+
+    /// The value of a solid or a feature.
+    pub fn solid(&self, id: &Id) -> Option<&Solid> {
+        self.record(id).filter(|_| matches!(id.0, Table::Solids | Table::Features))?.get("value")?.solid()
+    }
+
+    /// How a placement stands in its parent.
+    pub fn placed(&self, id: &Id) -> Option<Arc<Placed>> {
+        self.record(id)?.working()
+    }
+
+    /// The node or placement that carries a node, placement or plane.
+    pub fn carrier(&self, id: &Id) -> Option<Id> {
+        let fields = &self.entry(self.find(id)?)?.fields;
+        let keys = [("parent", id.0), ("node", Table::Nodes), ("placement", Table::Placements)];
+        keys.into_iter().find_map(|(key, table)| Some((table, fields.references(key).first()?.name.clone())))
+    }
+
+    /// The nodes, dimensions and variations, unless a node is at fault.
+    pub fn node_tree(&self) -> Option<NodeTree> {
+        NodeTree::read(&self.index, |entity| Some((self.entry(entity)?, self.evaluated(entity)?.record())))
     }
 
     /// The free values that an entry rests on, in the order written.

@@ -7,14 +7,21 @@ use crate::{Bend, Circle, Curve, Edge, Point, Real, cross, left, turn_between};
 /// with the curvature, so this sets how smooth its force is.
 const CURVATURE_STEP: f64 = 0.01;
 /// The most that a span is halved. It is reached only at a cusp.
-const MOST_HALVINGS: u32 = 9;
+const MOST_HALVINGS: u32 = 16;
 
 pub(crate) fn arcs<T: Real>(curve: &Curve<T>) -> Vec<Edge<T>> {
     let length: f64 = curve.spans.iter().map(|span| span.cast(T::plain).length_to(1.0)).sum();
+    // On a slender curve even a slight bend matters, so what counts as gentle goes with its width.
+    let first = curve.controls().next().unwrap_or_default();
+    let farthest =
+        curve.controls().map(|point| point - first).max_by(|a, b| a.norm().total_cmp(&b.norm())).unwrap_or_default();
+    let width =
+        curve.controls().map(|point| cross(farthest.normalize(), point - first).abs()).fold(1e-5 * length, f64::max);
+    let gentle = (40.0 * width / length).min(std::f64::consts::TAU) / length;
     let mut edges = Vec::new();
     for span in &curve.spans {
         let mut cuts = vec![0.0];
-        cut(&span.cast(T::plain), [0.0, 1.0], std::f64::consts::TAU / length, 0, &mut cuts);
+        cut(&span.cast(T::plain), [0.0, 1.0], gentle, 0, &mut cuts);
         let stations: Vec<_> = cuts.into_iter().map(|u| span.station(T::of(u))).collect();
         for (start, end) in stations.iter().zip(&stations[1..]) {
             // Two arcs whose tangent legs all have one length d: |chord − d (t₀ + t₁)| = 2d.

@@ -33,6 +33,12 @@ impl<T: Real> Region<T> {
         Self { loops: vec![vec![Edge::line(tail.end, nose.start), nose, Edge::line(nose.end, tail.start), tail]] }
     }
 
+    /// The region to the left of edges that make closed loops, in any order.
+    pub fn bounded_by(edges: Vec<Edge<T>>) -> Result<Self, ShapeError> {
+        let tolerance = Boxes::round(&edges).whole.tolerance();
+        Ok(Self { loops: crate::stitch::stitch(edges, tolerance)? })
+    }
+
     /// The region inside a closed chain of edges, with straight edges across any gaps. A point is an edge of no
     /// length. The chain may run either way round.
     pub fn outline(pieces: &[Edge<T>]) -> Result<Self, ShapeError> {

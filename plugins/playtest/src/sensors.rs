@@ -1,7 +1,7 @@
 //! The functions that read a running mechanism.
 
 use clickwork_document::Quantity;
-use clickwork_dynamics::{Frame, Mechanism};
+use clickwork_dynamics::{Clashes, Frame, Mechanism, Other, interference};
 use clickwork_geometry::{Boolean, Region};
 use clickwork_sketch::{Arguments, Failure, Function, Outcome, Sensors, Value};
 
@@ -43,6 +43,24 @@ const SENSORS: &[(&str, &str, fn(&Reader, Arguments) -> Outcome)] = &[
         "The share of a fixed region of the part's plane that the part hides",
         |r, a| Ok(covered(r.0, &a.region(0), r.place(a, 1)?)?.into()),
     ),
+    (
+        "interference(a: part, b: part) -> number",
+        "The volume that they share; 0 if they only touch or press",
+        |r, a| r.shared(a, r.0.mechanism().members(r.place(a, 1)?).map(Other::Body)),
+    ),
+    (
+        "interference(part, solid) -> number",
+        "The volume that the part shares with a solid that stands in the world",
+        |r, a| r.shared(a, std::iter::once(Other::Solid(a.solid(1)))),
+    ),
+    (
+        "interference(part) -> number",
+        "The volume that it shares with all other parts, placements and loose solids",
+        |r, a| Ok(Clashes::at(r.0, Some(r.place(a, 0)?))?.iter().fold(0.0, |sum, (_, volume)| sum + volume).into()),
+    ),
+    ("interference() -> number", "The same for all the moving parts", |r, _| {
+        Ok(Clashes::at(r.0, None)?.iter().fold(0.0, |sum, (_, volume)| sum + volume).into())
+    }),
     ("stress(flexure) -> number", "The greatest bending stress along it", |r, a| {
         Ok(r.0.mechanism().flexure_of(r.place(a, 0)?).map_or(0.0, |flexure| r.0.stress(flexure)).into())
     }),
@@ -60,6 +78,16 @@ impl Reader<'_> {
     /// The body that holds the point which follows a part or flexure among the arguments.
     fn holder(&self, arguments: Arguments) -> Result<usize, Failure> {
         self.0.mechanism().body_at(arguments.name(0), arguments.point(1)).map_or_else(|| self.place(arguments, 0), Ok)
+    }
+
+    /// The volume that the part which is the first argument shares with some others.
+    fn shared<'a>(&self, arguments: Arguments, others: impl Iterator<Item = Other<'a>> + Clone) -> Outcome {
+        let pairs = self
+            .0
+            .mechanism()
+            .members(self.place(arguments, 0)?)
+            .flat_map(|body| others.clone().map(move |other| (body, other)));
+        Ok(pairs.map(|(body, other)| interference(self.0, body, other)).sum::<Result<f64, _>>()?.into())
     }
 
     /// A part's body, or a flexure's at its `to` end.

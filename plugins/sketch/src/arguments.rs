@@ -43,6 +43,11 @@ impl<'a, T: Real> Arguments<'a, T> {
         self.0[index].point().expect(CHECKED)
     }
 
+    /// A point in space.
+    pub fn space(self, index: usize) -> nalgebra::Vector3<T> {
+        nalgebra::Vector3::from_column_slice(self.0[index].coordinates())
+    }
+
     /// The points from this argument to the last.
     pub fn points(self, first: usize) -> Vec<Point<T>> {
         (first..self.0.len()).map(|index| self.point(index)).collect()
@@ -106,9 +111,21 @@ impl<'a, T: Real> Arguments<'a, T> {
         self.0[index].region().unwrap_or_else(|| Arc::new(Region::default().cast(T::of)))
     }
 
-    /// The name of a part, joint or other entry.
+    /// Text, or the name of a part, joint or other entry.
     pub fn name(self, index: usize) -> &'a str {
-        if let Value::Item(_, name) = &self.0[index] { name } else { unreachable!("{CHECKED}") }
+        if let Value::Item(_, name) | Value::Text(name) = &self.0[index] { name } else { unreachable!("{CHECKED}") }
+    }
+}
+
+impl<'a> Arguments<'a> {
+    /// A solid.
+    pub fn solid(self, index: usize) -> &'a clickwork_brep::Solid {
+        self.0[index].solid().expect(CHECKED)
+    }
+
+    /// Where a node stands in the world.
+    pub fn pose(self, index: usize) -> clickwork_brep::Pose {
+        self.0[index].pose().expect(CHECKED)
     }
 }
 

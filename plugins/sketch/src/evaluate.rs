@@ -34,6 +34,7 @@ impl Evaluator<'_> {
         match &expression.term {
             Term::Number(number, _) if Value::Number(*number).is_sane() => Ok(Value::Number(*number)),
             Term::Number(..) => Err(Diagnostic::new(expression.span, "this number is too large").into()),
+            Term::Text(text) => Ok(Value::Text(text.as_str().into())),
             Term::Name(name) if name == "pi" => Ok(Value::Number(PI)),
             Term::Name(name) if name == "t" => Ok(Live::time()),
             Term::Name(name) => (self.lookup)(name).ok_or(Unavailable::Upstream),

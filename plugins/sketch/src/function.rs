@@ -41,6 +41,12 @@ impl From<ShapeError> for Failure {
     }
 }
 
+impl From<clickwork_brep::SolidError> for Failure {
+    fn from(error: clickwork_brep::SolidError) -> Self {
+        Self::input(error.to_string())
+    }
+}
+
 /// What a call gives.
 pub type Outcome<T = f64> = Result<Value<T>, Failure>;
 
@@ -84,7 +90,8 @@ impl<T: Real> Row<T> {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Body {
-    Pure(fn(Arguments) -> Outcome, fn(Arguments<Dual>) -> Outcome<Dual>),
+    /// Its value, and the same with a derivative if it has one.
+    Pure(fn(Arguments) -> Outcome, Option<fn(Arguments<Dual>) -> Outcome<Dual>>),
     /// It reads the mechanism. The number tells [`crate::Sensors`] which reading.
     Sensor(usize),
 }
@@ -106,8 +113,16 @@ pub struct Function {
 
 impl Function {
     fn pure((plain, dual): (Row<f64>, Row<Dual>)) -> Self {
-        let function = Self::parse(plain.signature, plain.help, Body::Pure(plain.body, dual.body));
+        let function = Self::parse(plain.signature, plain.help, Body::Pure(plain.body, Some(dual.body)));
         Self { piece: plain.piece, axes: plain.axes, ..function }
+    }
+
+    /// A function of its arguments alone, with no exact derivative. A constraint that rests on it takes differences.
+    ///
+    /// # Panics
+    /// As [`Self::sensor`] does.
+    pub fn plain(signature: &'static str, help: &'static str, body: fn(Arguments) -> Outcome) -> Self {
+        Self::parse(signature, help, Body::Pure(body, None))
     }
 
     /// A function that reads the running mechanism, through [`crate::Sensors::read`] with this `number`.

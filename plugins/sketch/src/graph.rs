@@ -25,7 +25,7 @@ impl Supports {
     /// Resolves every name and function in an entry.
     pub(crate) fn of(entry: &Entry, index: &Index, functions: &Functions) -> Result<Self, Diagnostic> {
         let mut finder = Finder { index, functions, found: SmallVec::new() };
-        finder.fields(&entry.fields, free_start(entry)).map_err(|fault| fault.within(entry))?;
+        finder.entry(entry).map_err(|fault| fault.within(entry))?;
         let mut found: SmallVec<[Entity; 4]> = finder.found.into_iter().map(|(entity, _)| entity).collect();
         found.sort_unstable();
         found.dedup();
@@ -36,7 +36,7 @@ impl Supports {
 /// Each place where an entry names another, and the entity named; as far as its names can be resolved.
 pub fn mentions(entry: &Entry, index: &Index, functions: &Functions) -> Vec<(Entity, Span)> {
     let mut finder = Finder { index, functions, found: SmallVec::new() };
-    _ = finder.fields(&entry.fields, free_start(entry));
+    _ = finder.entry(entry);
     finder.found.into_vec()
 }
 
@@ -66,10 +66,16 @@ struct Finder<'a> {
 }
 
 impl Finder<'_> {
+    /// A feature kind names only its own params, so that it can be used in any model.
+    fn entry(&mut self, entry: &Entry) -> Result<(), Diagnostic> {
+        if entry.table == Table::FeatureKinds { Ok(()) } else { self.fields(&entry.fields, free_start(entry)) }
+    }
+
     fn fields(&mut self, fields: &Fields, free_start: Option<&Expression>) -> Result<(), Diagnostic> {
         fields.0.iter().try_for_each(|field| match &field.written {
             Written::Expression(expression) => self.expression(free_start.unwrap_or(expression)),
             Written::References(references) => references.iter().try_for_each(|reference| self.reference(reference)),
+            Written::Values(values) => values.iter().try_for_each(|(_, value)| self.expression(value)),
             Written::Rows(rows) => rows.iter().try_for_each(|row| self.fields(row, None)),
             _ => Ok(()),
         })
@@ -91,7 +97,7 @@ impl Finder<'_> {
     fn expression(&mut self, expression: &Expression) -> Result<(), Diagnostic> {
         let fault = |message: String| Diagnostic::new(expression.span, message);
         match &expression.term {
-            Term::Number(..) => {}
+            Term::Number(..) | Term::Text(_) => {}
             Term::Name(name) if name == "t" || name == "pi" => {}
             Term::Name(name) => match self.index.find(Table::Sketch, name) {
                 Some((_, entity)) => self.found.push((entity, expression.span)),

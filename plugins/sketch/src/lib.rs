@@ -7,6 +7,7 @@
 mod arguments;
 mod calculator;
 mod evaluate;
+mod finish;
 mod function;
 mod graph;
 mod library;
@@ -19,6 +20,7 @@ mod value;
 
 pub use arguments::Arguments;
 pub use calculator::Calculator;
+pub use finish::{Finishers, Finishing};
 pub use function::{Failure, Function, Functions, Outcome};
 pub use graph::{Supports, free_start, mentions};
 pub use live::{Live, Moment, Sensors};

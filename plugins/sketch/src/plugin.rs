@@ -22,6 +22,7 @@ impl Plugin for SketchPlugin {
             }
         };
         app.init_resource::<Functions>()
+            .init_resource::<crate::Finishers>()
             .init_resource::<Order>()
             .init_resource::<Clusters>()
             .init_resource::<Backlog>()

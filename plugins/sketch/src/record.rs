@@ -1,5 +1,6 @@
 //! The evaluated keys of an entry, each checked against the form that the schema gives it.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use clickwork_document::{Diagnostic, Expression, Fields, Form, Key, Written};
@@ -14,6 +15,18 @@ use crate::{Kind, Value};
 pub struct Record {
     values: Vec<(&'static str, Value)>,
     lists: Vec<(&'static str, Vec<Record>)>,
+    working: Working,
+}
+
+/// Whatever else was worked out for an entry. Two are equal only if they are one.
+#[derive(Clone, Debug, Default)]
+struct Working(Option<Arc<dyn Any + Send + Sync>>);
+
+impl PartialEq for Working {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.as_ref().map(Arc::as_ptr).map(<*const _>::cast::<()>)
+            == other.0.as_ref().map(Arc::as_ptr).map(<*const _>::cast::<()>)
+    }
 }
 
 impl Record {
@@ -48,8 +61,24 @@ impl Record {
         self.lists.iter().find(|(name, _)| *name == key).map_or(&[], |(_, rows)| rows)
     }
 
+    /// Gives a key a value.
+    pub fn set(&mut self, key: &'static str, value: Value) {
+        self.values.retain(|(name, _)| *name != key);
+        self.values.push((key, value));
+    }
+
+    /// Keeps something else that was worked out for the entry.
+    pub fn attach(&mut self, working: Arc<dyn Any + Send + Sync>) {
+        self.working = Working(Some(working));
+    }
+
+    /// What was attached, if it is of this type.
+    pub fn working<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
+        self.working.0.clone()?.downcast().ok()
+    }
+
     pub(crate) fn of_value(value: Value) -> Self {
-        Self { values: vec![("value", value)], lists: Vec::new() }
+        Self { values: vec![("value", value)], ..Self::default() }
     }
 
     pub(crate) fn evaluate(fields: &Fields, evaluator: &Evaluator) -> Result<Self, Unavailable> {
@@ -64,6 +93,13 @@ impl Record {
                     check(field.key, &value)
                         .map_err(|message| Diagnostic::new(field.span, message).help(mend(field.key, &value)))?;
                     record.values.push((field.key.name, value));
+                }
+                Written::Values(values) => {
+                    let rows = values
+                        .iter()
+                        .map(|(_, value)| evaluator.value(value).map(Self::of_value))
+                        .collect::<Result<_, _>>()?;
+                    record.lists.push((field.key.name, rows));
                 }
                 Written::Rows(rows) => {
                     let rows = rows.iter().map(|row| Self::evaluate(row, evaluator)).collect::<Result<_, _>>()?;
@@ -102,6 +138,8 @@ fn check(key: &Key, value: &Value) -> Result<(), String> {
         Form::Space if value.kind() == Kind::Space => Kind::Space,
         Form::Point | Form::SignalVector | Form::Interval | Form::Space => Kind::Point,
         Form::Region => Kind::Region,
+        Form::Solid => Kind::Solid,
+        Form::Element => Kind::Element,
         _ => Kind::Number,
     };
     let must = match (key.form, value) {

@@ -10,7 +10,7 @@ use clickwork_document::{Definition, Diagnostic, Expression, Index, Table};
 use crate::evaluate::{Evaluator, Unavailable};
 use crate::graph::{Order, free_start, named_in};
 use crate::solve::{Clusters, Formers};
-use crate::{Functions, Record, Supports, Value};
+use crate::{Finishers, Finishing, Functions, Record, Supports, Value};
 
 /// The values of an entry's keys. It counts as changed only when one of them does.
 #[derive(Component, Debug, PartialEq)]
@@ -53,7 +53,9 @@ pub(crate) struct Backlog {
 /// What a name stands for in an expression.
 pub(crate) fn look_up<'a>(index: &Index, name: &str, value_of: impl Fn(Entity) -> Option<&'a Value>) -> Option<Value> {
     match index.find(Table::Sketch, name)? {
-        (Table::Params | Table::Sketch | Table::Probes, support) => value_of(support).cloned(),
+        (Table::Params | Table::Sketch | Table::Nodes | Table::Solids | Table::Features | Table::Probes, support) => {
+            value_of(support).cloned()
+        }
         (table, _) => Some(Value::Item(table, name.into())),
     }
 }
@@ -72,6 +74,7 @@ pub(crate) struct Sheet<'w, 's> {
     pub clusters: ResMut<'w, Clusters>,
     pub backlog: ResMut<'w, Backlog>,
     functions: Res<'w, Functions>,
+    finishers: Res<'w, Finishers>,
     definitions: Query<'w, 's, (&'static Definition, &'static Supports)>,
     values: Query<'w, 's, &'static mut Evaluated>,
 }
@@ -124,12 +127,35 @@ impl Sheet<'_, '_> {
                 Value::Number(_) | Value::Point(_) => Ok(Record::of_value(value)),
                 _ => Err(Diagnostic::new(start.span, "only a constant number or point can be free").into()),
             }),
+            // Its expressions are evaluated for each feature that uses it.
+            None if definition.table == Table::FeatureKinds => Ok(Record::default()),
             None => Record::evaluate(&definition.fields, evaluator),
         });
-        record.map_err(|why| match why {
+        let mut record = record.map_err(|why| match why {
             Unavailable::Fault(fault) => Unavailable::Fault(fault.within(&**definition)),
             upstream => upstream,
-        })
+        })?;
+        if let Some(finish) = self.finishers.0.get(&definition.table) {
+            let record_of = |entity: Entity| self.values.get(entity).ok()?.record();
+            self.supports(entity)
+                .iter()
+                .try_for_each(|&support| record_of(support).map(drop).ok_or(Unavailable::Upstream))?;
+            let named = |key: &str| {
+                let reference = definition.fields.references(key).first()?;
+                let (_, entity) = self.index.find(reference.table, &reference.name)?;
+                Some((&**self.definition(entity)?, record_of(entity)?))
+            };
+            finish(
+                &Finishing {
+                    entry: definition,
+                    previous: record_of(entity),
+                    named: &named,
+                    functions: &self.functions,
+                },
+                &mut record,
+            )?;
+        }
+        Ok(record)
     }
 
     /// Stores a record, and adds the places of the entries that must follow it to `stale`.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use clickwork_brep::{Element, Pose, Solid};
 use clickwork_document::Table;
 use clickwork_geometry::{Circle, Curve, Edge, Point, Real, Region};
 use nalgebra::Vector3;
@@ -31,6 +32,14 @@ pub enum Value<T: Real = f64> {
     Circle(Circle<T>),
     /// An area.
     Region(Arc<Region<T>>),
+    /// A solid.
+    Solid(Arc<Solid>),
+    /// Where a node, a placement or a plane stands in the world.
+    Frame(Arc<Pose>),
+    /// A plane, an axis or a point to mate.
+    Element(Element),
+    /// Text in quotes.
+    Text(Arc<str>),
     /// The numbers that are all zero when a relation holds.
     Relation(SmallVec<[T; 4]>),
     /// Which of a few words was written, such as 0 for `left` and 1 for `right`.
@@ -75,6 +84,14 @@ pub enum Kind {
     Within,
     /// `position`, `tangent` or `curvature`.
     Continuity,
+    /// A solid.
+    Solid,
+    /// A node.
+    Node,
+    /// A plane or an axis; as an argument, a point in space too.
+    Element,
+    /// Text.
+    Text,
     /// Something for a constraint to hold.
     Relation,
     /// An entry of this table.
@@ -105,6 +122,10 @@ const KINDS: &[(Kind, &str, &str)] = &[
     (Kind::Order, "first|second", "`first` or `second`"),
     (Kind::Within, "inside|outside", "`inside` or `outside`"),
     (Kind::Continuity, "position|tangent|curvature", "`position`, `tangent` or `curvature`"),
+    (Kind::Solid, "solid", "a solid"),
+    (Kind::Node, "node", "a node"),
+    (Kind::Element, "element", "a plane, an axis or a point in space"),
+    (Kind::Text, "text", "text in quotes"),
     (Kind::List, "list", "a list of numbers"),
     (Kind::Relation, "relation", "a relation"),
     (Kind::Round, "circle|arc", "a circle or an arc"),
@@ -135,7 +156,7 @@ impl Kind {
                 (self, given),
                 (Region, Circle | Loop)
                     | (Item(Table::Parts), Item(Table::Flexures))
-                    | (List, Space)
+                    | (List | Element, Space)
                     | (Round, Circle | Arc)
                     | (Curve, Line | Arc | Circle | Spline | Loop)
                     | (Piece, Point | Line | Arc | Spline | Loop)
@@ -167,6 +188,10 @@ impl<T: Real> Value<T> {
             Self::Edge(_) => Kind::Arc,
             Self::List(_) => Kind::List,
             Self::Relation(_) => Kind::Relation,
+            Self::Solid(_) => Kind::Solid,
+            Self::Frame(_) => Kind::Node,
+            Self::Element(_) => Kind::Element,
+            Self::Text(_) => Kind::Text,
             Self::Path(_, false) => Kind::Spline,
             Self::Path(..) => Kind::Loop,
             Self::Circle(_) => Kind::Circle,
@@ -246,6 +271,10 @@ impl<T: Real> Value<T> {
             Self::Circle(circle) => Value::Circle(circle.cast(cast)),
             Self::Region(region) => Value::Region(Arc::new(region.cast(cast))),
             Self::Relation(numbers) => Value::Relation(numbers.iter().copied().map(cast).collect()),
+            Self::Solid(solid) => Value::Solid(solid.clone()),
+            Self::Frame(pose) => Value::Frame(pose.clone()),
+            Self::Element(element) => Value::Element(*element),
+            Self::Text(text) => Value::Text(text.clone()),
             Self::Alternative(word) => Value::Alternative(*word),
             Self::Item(table, name) => Value::Item(*table, name.clone()),
             Self::Live(live) => Value::Live(live.clone()),
@@ -254,6 +283,25 @@ impl<T: Real> Value<T> {
 }
 
 impl Value {
+    /// The solid, if it is one.
+    pub fn solid(&self) -> Option<&Solid> {
+        if let Self::Solid(solid) = self { Some(solid) } else { None }
+    }
+
+    /// The pose, if it is a node's or the like.
+    pub fn pose(&self) -> Option<Pose> {
+        if let Self::Frame(pose) = self { Some(**pose) } else { None }
+    }
+
+    /// The plane, axis or point in space, if it is one.
+    pub fn element(&self) -> Option<Element> {
+        match self {
+            Self::Element(element) => Some(*element),
+            Self::Space(point) => Some(Element::Point(*point)),
+            _ => None,
+        }
+    }
+
     /// Whether every number in it is one that can be squared, and squared again, without overflow.
     pub(crate) fn is_sane(&self) -> bool {
         let sane = |numbers: &[f64]| numbers.iter().all(|number| number.abs() < 1e60);
@@ -282,10 +330,17 @@ macro_rules! value_from {
     )*};
 }
 
+impl From<Solid> for Value {
+    fn from(solid: Solid) -> Self {
+        Self::Solid(Arc::new(solid))
+    }
+}
+
 value_from! {
     T => Value::Number,
     Point<T> => Value::Point,
     Edge<T> => Value::Edge,
     Circle<T> => Value::Circle,
+    Vector3<T> => Value::Space,
     Region<T> => |region| Value::Region(Arc::new(region)),
 }

@@ -111,7 +111,7 @@ pub(crate) fn pick(frame: &Frame, plane: &Plane, point: Vec2, slack: f64) -> Opt
         .map(|(_, index)| index)
 }
 
-/// `pallor` is how far the fills are faded towards white.
+/// `pallor` is how far the fills are faded towards white. Faded parts are at rest, so show no stresses.
 pub(crate) fn draw(
     pen: &mut Pen,
     fills: &mut Fills,
@@ -164,7 +164,7 @@ pub(crate) fn draw(
     for flexure in mechanism
         .flexures
         .iter()
-        .filter(|flexure| mechanism.bodies[flexure.segments.start].plane.name == pen.plane.name)
+        .filter(|flexure| pallor == 0.0 && mechanism.bodies[flexure.segments.start].plane.name == pen.plane.name)
     {
         let (stresses, peak) = (pen.frame.stresses(flexure), pen.frame.stress(flexure));
         let body = flexure

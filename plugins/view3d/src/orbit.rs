@@ -2,7 +2,10 @@
 
 use bevy::prelude::*;
 use bevy_egui::egui;
-use clickwork_dynamics::Frame;
+use clickwork_brep::Pose;
+use clickwork_dynamics::{Frame, world_pose};
+
+use crate::lens::Lens;
 
 /// The camera's vertical field of view, in radians.
 pub(crate) const FIELD_OF_VIEW: f32 = 0.45;
@@ -17,6 +20,8 @@ pub(crate) struct Orbit {
     pitch: f32,
     /// The share of the model's radius that the shorter side of the view spans from its middle.
     zoom: f32,
+    /// A mechanism is drawn with y upward, but solids alone stand on their z.
+    pub is_z_up: bool,
     /// The model that it was fitted to.
     pub model: Option<u64>,
 }
@@ -28,16 +33,18 @@ impl Default for Orbit {
             radius: 1.0,
             focus: Vec3::ZERO,
             yaw: 0.65,
-            pitch: 0.35,
+            pitch: 0.42,
             zoom: 1.0,
+            is_z_up: false,
             model: None,
         }
     }
 }
 
 impl Orbit {
-    /// Frames the parts as they are in `now`, and as they are in the other frames unless that is far bigger.
-    pub fn fit(&mut self, now: &Frame, others: &[Frame]) {
+    /// Frames the parts as they are in `now`, and as they are in the other frames unless that is far bigger. The
+    /// points of `still` are framed too.
+    pub fn fit(&mut self, now: &Frame, others: &[Frame], still: &[clickwork_dynamics::Vec3]) {
         let sphere = |points: Vec<clickwork_dynamics::Vec3>| {
             let (low, high) = points
                 .iter()
@@ -46,13 +53,23 @@ impl Orbit {
             Some((center, points.iter().map(|point| (point - center).norm()).fold(0.0, f64::max)))
                 .filter(|(_, radius)| *radius > 0.0)
         };
-        let present = sphere(extremities(now));
-        let swept = sphere(others.iter().chain([now]).flat_map(extremities).collect());
+        let present = sphere([&extremities(now), still].concat());
+        let swept = sphere(others.iter().chain([now]).flat_map(extremities).chain(still.iter().copied()).collect());
         (self.center, self.radius) = swept
             .filter(|swept| present.is_none_or(|present| swept.1 < 4.0 * present.1))
             .or(present)
-            .unwrap_or((self.center, 1.0));
+            .unwrap_or((Default::default(), 0.05 / now.mechanism().units.in_si(clickwork_document::Quantity::Length)));
+        self.is_z_up = now.mechanism().bodies.len() == 1;
         (self.focus, self.zoom) = (Vec3::ZERO, 1.0);
+    }
+
+    /// Comes as close as leaves these points in a view that is `aspect` times as wide as it is tall.
+    pub fn close_in(&mut self, points: &[clickwork_dynamics::Vec3], aspect: f32) {
+        let reach = |point: &clickwork_dynamics::Vec3| {
+            let seen = self.rotation().inverse() * self.point(*point);
+            (seen.y.abs().max(seen.x.abs() / aspect) + seen.z * (FIELD_OF_VIEW / 2.0).tan()) * aspect.min(1.0)
+        };
+        self.zoom = points.iter().map(reach).reduce(f32::max).map_or(1.0, |reach| (1.06 * reach).clamp(0.5, 1.0));
     }
 
     /// A point of the model's world in the scene.
@@ -62,18 +79,35 @@ impl Orbit {
 
     /// What takes the drawn coordinates of a body to the scene.
     pub fn placement(&self, frame: &Frame, body: usize) -> Transform {
-        let (plane, motion) = (&frame.mechanism().bodies[body].plane, frame.motion(body));
-        let [x, y] = [motion.rotation, clickwork_geometry::left(motion.rotation)]
-            .map(|axis| direction(plane.axes * axis.push(0.0)));
+        self.transform(&world_pose(frame, body))
+    }
+
+    /// What takes coordinates in some axes of the world to the scene.
+    pub fn transform(&self, pose: &Pose) -> Transform {
+        let [x, y, z] = [0, 1, 2].map(|axis| direction(pose.rotation.matrix().column(axis).into()));
         Transform {
-            translation: self.point(plane.to_world(motion.shift, 0.0)),
-            rotation: Quat::from_mat3(&Mat3::from_cols(x, y, x.cross(y))),
+            translation: self.point(pose.translation.vector),
+            rotation: Quat::from_mat3(&Mat3::from_cols(x, y, z)),
             scale: Vec3::splat(self.radius.recip() as f32),
         }
     }
 
     fn rotation(&self) -> Quat {
-        Quat::from_euler(EulerRot::YXZ, self.yaw, -self.pitch, 0.0)
+        let upright = if self.is_z_up { Quat::from_rotation_x(std::f32::consts::FRAC_PI_2) } else { Quat::IDENTITY };
+        upright * Quat::from_euler(EulerRot::YXZ, self.yaw, -self.pitch, 0.0)
+    }
+
+    /// The camera of a view that fills `rect`, in the model's world.
+    pub fn lens(&self, rect: egui::Rect) -> Lens {
+        let camera = self.camera(rect.aspect_ratio());
+        let at = self.center + clickwork_dynamics::Vec3::from(camera.translation.as_dvec3().to_array()) * self.radius;
+        let axes = nalgebra::Matrix3::from_column_slice(&Mat3::from_quat(camera.rotation).as_dmat3().to_cols_array());
+        Lens { eye: Pose::from_parts(at.into(), nalgebra::Rotation3::from_matrix_unchecked(axes)), rect }
+    }
+
+    /// The middle and the radius of what it was fitted to.
+    pub fn sphere(&self) -> (clickwork_dynamics::Vec3, f64) {
+        (self.center, self.radius)
     }
 
     /// The camera, for a view that is `aspect` times as wide as it is tall.

@@ -4,11 +4,13 @@ use std::f32::consts::TAU;
 
 use bevy::prelude::*;
 use clickwork_dynamics::{Frame, JointKind, Shown};
+use clickwork_editor::{Editor, Mode, round_up};
 use clickwork_playtest::Playtest;
 use clickwork_view2d::{Look, Selection, Traces, arrows, colors, part_color};
 
 use crate::orbit::{Orbit, direction};
 use crate::solids::color;
+use crate::stage::Stage;
 
 /// Thick lines, for links and axles.
 #[derive(Default, Reflect, GizmoConfigGroup)]
@@ -20,6 +22,25 @@ pub(crate) struct Bars;
 #[reflect(no_auto_register)]
 pub(crate) struct Marks;
 
+/// Fine lines, for the grid under solids.
+#[derive(Default, Reflect, GizmoConfigGroup)]
+#[reflect(no_auto_register)]
+pub(crate) struct Floor;
+
+/// A grid on the world's xy plane, while solids stand on it.
+pub(crate) fn draw_floor(orbit: Res<Orbit>, editor: Res<Editor>, mut floor: Gizmos<Floor>) {
+    let (center, radius) = orbit.sphere();
+    let spacing = round_up(radius / 6.0);
+    let (middle, count) = (center.xy().map(|own| (own / spacing).round() * spacing), (1.2 * radius / spacing).ceil());
+    for line in (-count as i32..=count as i32).filter(|_| orbit.is_z_up && editor.mode == Mode::Solids).map(f64::from) {
+        for ends in [[[line, -count], [line, count]], [[-count, line], [count, line]]] {
+            let [from, to] = ends
+                .map(|own| orbit.point((middle + clickwork_geometry::Vec2::from(own) * spacing).push(-2e-3 * radius)));
+            floor.line(from, to, Color::srgb_u8(214, 219, 226));
+        }
+    }
+}
+
 /// The lowest and highest face of a body. A link has none.
 fn depth(frame: &Frame, body: usize) -> Option<[f64; 2]> {
     frame.mechanism().bodies[body]
@@ -29,8 +50,14 @@ fn depth(frame: &Frame, body: usize) -> Option<[f64; 2]> {
         .reduce(|all, z| [all[0].min(z[0]), all[1].max(z[1])])
 }
 
-pub(crate) fn draw_connections(shown: Res<Shown>, orbit: Res<Orbit>, mut bars: Gizmos<Bars>, mut wires: Gizmos) {
-    let Some(frame) = &shown.0 else { return };
+pub(crate) fn draw_connections(
+    shown: Res<Shown>,
+    orbit: Res<Orbit>,
+    stage: Res<Stage>,
+    mut bars: Gizmos<Bars>,
+    mut wires: Gizmos,
+) {
+    let Some(frame) = shown.0.as_ref().filter(|_| stage.is_whole) else { return };
     let mechanism = frame.mechanism();
     for (index, body) in
         mechanism.bodies.iter().enumerate().filter(|(_, body)| body.pieces.is_empty() && !body.is_fixed)
@@ -97,9 +124,10 @@ pub(crate) fn draw_marks(
     selection: Res<Selection>,
     traces: Res<Traces>,
     playtest: Res<Playtest>,
+    editor: Res<Editor>,
     mut marks: Gizmos<Marks>,
 ) {
-    let Some(frame) = &shown.0 else { return };
+    let Some(frame) = shown.0.as_ref().filter(|_| editor.mode == Mode::Test) else { return };
     let mechanism = frame.mechanism();
     let mut arrow = |point, force: clickwork_dynamics::Vec3, length: f64, ink| {
         let (from, way) = (orbit.point(point), direction(force.try_normalize(0.0).unwrap_or_default()));

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use bevy::prelude::*;
 use bevy_egui::egui::Color32;
-use clickwork_dynamics::{Piece, Shown};
+use clickwork_dynamics::{Body, Mechanism, Piece, Shown, given_solid};
 use clickwork_view2d::{Selection, colors, fill_color};
 
 use crate::matte::Matte;
 use crate::mesh::{edge_mesh, piece_mesh};
 use crate::orbit::Orbit;
+use crate::stage::{Paint, Stage};
 
 /// A body in the scene. Its children are its pieces and its edges.
 #[derive(Component)]
@@ -24,21 +25,46 @@ pub(crate) fn color(color: Color32) -> Color {
     Color::srgb_u8(color.r(), color.g(), color.b())
 }
 
+/// A plate or housing must not hide the mechanism that it carries.
+pub(crate) fn opacity(mechanism: &Mechanism, index: usize) -> f32 {
+    let body = &mechanism.bodies[index];
+    let is_housing = body.is_fixed
+        && mechanism.flexure_of(index).is_none()
+        && mechanism.bodies.iter().all(|other| other.is_fixed || other.size < body.size);
+    if is_housing { 0.55 } else { 1.0 }
+}
+
+/// The materials of a solid's faces and of its edges.
+pub(crate) fn materials_for(paint: Paint, shows_through: bool, materials: &mut Assets<Matte>) -> [Handle<Matte>; 2] {
+    let tint = if paint.is_selected && !shows_through { 0.3 } else { 0.0 };
+    let fill = color(paint.fill.lerp_to_gamma(colors::ACCENT, tint)).with_alpha(paint.opacity);
+    let ink = match paint.is_selected {
+        _ if shows_through => colors::HAND,
+        true => colors::ACCENT,
+        false if paint.opacity < 0.5 => colors::FAINT,
+        false => colors::INK,
+    };
+    [fill, color(ink)].map(|own| materials.add(Matte::new(own).showing_through(shows_through)))
+}
+
 pub(crate) fn update_solids(
     mut commands: Commands,
     shown: Res<Shown>,
     selection: Res<Selection>,
     orbit: Res<Orbit>,
+    stage: Res<Stage>,
     mut solids: Query<(Entity, &Solid, &mut Transform)>,
     mut meshes: ResMut<Assets<Mesh>>,
     mut materials: ResMut<Assets<Matte>>,
 ) {
     let Some(frame) = &shown.0 else { return };
     let mechanism = frame.mechanism();
-    let mut is_missing: Vec<bool> = mechanism.bodies.iter().map(|body| !body.pieces.is_empty()).collect();
+    let is_own = |body: &Body| !body.pieces.is_empty() && !stage.has_all_bodies && given_solid(body).is_none();
+    let mut is_missing: Vec<bool> = mechanism.bodies.iter().map(is_own).collect();
     for (entity, solid, mut transform) in &mut solids {
         let is_current = mechanism.bodies.get(solid.body).is_some_and(|body| {
-            Arc::ptr_eq(&body.pieces, &solid.pieces)
+            is_own(body)
+                && Arc::ptr_eq(&body.pieces, &solid.pieces)
                 && solid.is_selected == selection.is(&body.name)
                 && solid.color == fill_color(frame, solid.body)
         });
@@ -56,14 +82,8 @@ pub(crate) fn update_solids(
             color: fill_color(frame, index),
             is_selected: selection.is(&body.name),
         };
-        // A plate or housing must not hide the mechanism that it carries.
-        let is_housing = body.is_fixed
-            && mechanism.flexure_of(index).is_none()
-            && mechanism.bodies.iter().all(|other| other.is_fixed || other.size < body.size);
-        let fill = color(solid.color.lerp_to_gamma(colors::ACCENT, if solid.is_selected { 0.3 } else { 0.0 }))
-            .with_alpha(if is_housing { 0.55 } else { 1.0 });
-        let ink = color(if solid.is_selected { colors::ACCENT } else { colors::INK });
-        let [material, ink] = [fill, ink].map(|color| materials.add(Matte { color: color.into() }));
+        let paint = Paint { fill: solid.color, opacity: opacity(mechanism, index), is_selected: solid.is_selected };
+        let [material, ink] = materials_for(paint, false, &mut materials);
         commands.spawn((solid, orbit.placement(frame, index), Visibility::default())).with_children(|children| {
             for piece in body.pieces.iter() {
                 children.spawn((Mesh3d(meshes.add(piece_mesh(piece))), MeshMaterial3d(material.clone())));

@@ -10,12 +10,16 @@ use bevy::render::view::NoIndirectDrawing;
 use bevy_egui::{EguiTextureHandle, EguiUserTextures, egui};
 use clickwork_document::ClickworkSystems;
 use clickwork_dynamics::Shown;
+use clickwork_editor::{Editor, Mode, Scene};
 use clickwork_playtest::{Playtest, Prepared};
 use clickwork_view2d::colors;
 
+use crate::exhibits::{Displays, update_exhibits};
+use crate::gizmo::Grip;
 use crate::orbit::{FIELD_OF_VIEW, Orbit};
-use crate::overlay::{Bars, Marks, draw_connections, draw_marks};
+use crate::overlay::{Bars, Floor, Marks, draw_connections, draw_floor, draw_marks};
 use crate::solids::update_solids;
+use crate::stage::{Stage, Staging, cast};
 
 const BACKDROP: egui::Color32 = egui::Color32::from_rgb(238, 241, 245);
 
@@ -32,13 +36,19 @@ impl Plugin for View3dPlugin {
         };
         app.add_plugins(crate::matte::plugin)
             .init_resource::<Orbit>()
+            .init_resource::<Staging>()
+            .init_resource::<Stage>()
+            .init_resource::<Displays>()
             .insert_gizmo_config(Bars, lines(5.0, 0.0))
+            .insert_gizmo_config(Floor, lines(1.0, 0.0))
             .insert_gizmo_config(Marks, lines(1.8, -1.0))
             .insert_gizmo_config(DefaultGizmoConfigGroup, lines(1.5, 0.0))
             .add_systems(Startup, spawn_camera)
             .add_systems(
                 Update,
-                (fit, (aim_camera, update_solids, draw_connections, draw_marks)).chain().in_set(ClickworkSystems::Draw),
+                (cast, fit, (aim_camera, update_solids, update_exhibits, draw_connections, draw_marks, draw_floor))
+                    .chain()
+                    .in_set(ClickworkSystems::Draw),
             );
     }
 }
@@ -84,9 +94,25 @@ fn spawn_camera(
     });
 }
 
-fn fit(shown: Res<Shown>, prepared: Res<Prepared>, playtest: Res<Playtest>, mut orbit: ResMut<Orbit>) {
-    if let Some(frame) = shown.0.as_ref().filter(|_| orbit.model != Some(prepared.model())) {
-        orbit.fit(frame, playtest.glimpses());
+fn fit(
+    shown: Res<Shown>,
+    prepared: Res<Prepared>,
+    playtest: Res<Playtest>,
+    scene: Scene,
+    editor: Res<Editor>,
+    stage: Res<Stage>,
+    screen: Res<Screen>,
+    mut orbit: ResMut<Orbit>,
+) {
+    if let Some(frame) = shown.0.as_ref().filter(|_| orbit.model != Some(prepared.model()) && screen.is_shown) {
+        let is_modelling = editor.mode == Mode::Solids;
+        let nodes = scene.node_tree().filter(|_| is_modelling).map(|tree| tree.poses).unwrap_or_default();
+        let corners = stage.actors.iter().flat_map(|actor| actor.solid.bounds().corners());
+        let still: Vec<_> = corners.chain(nodes.iter().map(|pose| pose.translation.vector)).collect();
+        orbit.fit(frame, if is_modelling { &[] } else { playtest.glimpses() }, &still);
+        if is_modelling {
+            orbit.close_in(&still, screen.wanted.x as f32 / screen.wanted.y as f32);
+        }
         orbit.model = Some(prepared.model());
     }
 }
@@ -109,12 +135,34 @@ fn aim_camera(
 
 /// Shows the 3D scene in egui.
 #[derive(SystemParam)]
-pub struct SpaceView<'w> {
+pub struct SpaceView<'w, 's> {
+    /// The section and the explosion.
+    pub staging: ResMut<'w, Staging>,
     screen: ResMut<'w, Screen>,
-    orbit: ResMut<'w, Orbit>,
+    pub(crate) orbit: ResMut<'w, Orbit>,
+    pub(crate) stage: Res<'w, Stage>,
+    pub(crate) displays: ResMut<'w, Displays>,
+    pub(crate) grip: Local<'s, Option<Grip>>,
 }
 
-impl SpaceView<'_> {
+impl SpaceView<'_, '_> {
+    /// Whether some solid is still being worked out, and is shown as it was.
+    pub fn is_behind(&mut self) -> bool {
+        self.displays.is_behind()
+    }
+
+    /// A section through the middle, square to the axis that is most nearly looked along, which takes off the near side.
+    pub fn facing_section(&self) -> crate::Section {
+        let towards = self.orbit.lens(egui::Rect::from_min_size(egui::Pos2::ZERO, egui::Vec2::splat(1.0))).eye.rotation
+            * clickwork_brep::Vec3::z();
+        crate::Section { axis: towards.iamax(), share: 0.5, is_flipped: towards[towards.iamax()] < 0.0 }
+    }
+
+    /// Where a section lies along its axis.
+    pub fn level_of(&self, section: crate::Section) -> f64 {
+        self.stage.bounds.map_or(0.0, |bounds| section.level(bounds))
+    }
+
     /// Makes the view show the whole mechanism.
     pub fn fit(&mut self) {
         self.orbit.model = None;
@@ -124,6 +172,11 @@ impl SpaceView<'_> {
     pub fn show(&mut self, ui: &mut egui::Ui, rect: egui::Rect) {
         let response = ui.interact(rect, ui.id().with("space"), egui::Sense::click_and_drag());
         self.orbit.handle(ui, &response);
+        self.displays.lit.clear();
+        self.paint(ui, rect);
+    }
+
+    pub(crate) fn paint(&mut self, ui: &egui::Ui, rect: egui::Rect) {
         self.screen.is_shown = true;
         let pixels = rect.size() * ui.pixels_per_point();
         self.screen.wanted =

@@ -9,14 +9,18 @@ use crate::layout::Desk;
 const LABEL_WIDTH: f32 = 70.0;
 
 /// The keys that are shown even when they are not written.
-fn favourites(table: Table) -> &'static [&'static str] {
-    match table {
+fn favourites(desk: &Desk, id: &Id) -> &'static [&'static str] {
+    match id.0 {
+        Table::Nodes | Table::Placements => &["parent", "at", "rotate"],
+        Table::Features => &["faces"],
+        Table::Planes => &["node", "placement", "origin", "rotate"],
+        Table::Springs if written(desk, id, "joint").is_some() => &["rest", "damping"],
         Table::Parts => &["material", "plane", "z", "thickness", "fixed"],
         Table::Constraints => &["vary"],
         Table::Params => &["min", "max"],
         Table::Flexures => &["material", "thickness"],
         Table::Drives => &["max_effort"],
-        Table::Springs => &["damping"],
+        Table::Springs => &["length", "damping"],
         _ => &[],
     }
 }
@@ -29,8 +33,10 @@ fn written(desk: &Desk, id: &Id, key: &str) -> Option<String> {
 }
 
 pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk, id: &Id) {
-    let is_shown = |key: &&Key| favourites(id.0).contains(&key.name) || written(desk, id, key.name).is_some();
-    let (shown, others): (Vec<&Key>, Vec<&Key>) = id.0.keys().iter().partition(is_shown);
+    let has_own_rows = |key: &Key| matches!((id.0, key.name), (Table::Placements, "mates") | (Table::Features, "with"));
+    let is_shown = |key: &&Key| favourites(desk, id).contains(&key.name) || written(desk, id, key.name).is_some();
+    let (shown, others): (Vec<&Key>, Vec<&Key>) =
+        id.0.keys().iter().filter(|key| !has_own_rows(key)).partition(is_shown);
     shown.into_iter().for_each(|key| draw_key(ui, desk, id, key.name));
     if !others.is_empty() {
         let header = egui::CollapsingHeader::new(RichText::new("More keys").weak()).id_salt(id.0.word());
@@ -68,7 +74,7 @@ fn default_of(help: &str) -> &str {
         .map_or("", |(_, default)| default.trim_matches('`'))
 }
 
-fn row<T>(ui: &mut egui::Ui, name: &str, help: &str, content: impl FnOnce(&mut egui::Ui) -> T) -> T {
+pub(crate) fn row<T>(ui: &mut egui::Ui, name: &str, help: &str, content: impl FnOnce(&mut egui::Ui) -> T) -> T {
     let line = |ui: &mut egui::Ui| {
         let (rect, response) = ui.allocate_exact_size(egui::vec2(LABEL_WIDTH, 19.0), egui::Sense::hover());
         let font = egui::TextStyle::Body.resolve(ui.style());

@@ -1,10 +1,10 @@
 //! The sheet of mouse actions and keys.
 
 use bevy_egui::egui;
-use clickwork_editor::Tool;
+use clickwork_editor::{Mode, Tool};
 
 const ALWAYS: &[(&str, &str)] = &[
-    ("F2, F5", "Draw, or test"),
+    ("F2, F3, F5", "Draw, model solids, or test"),
     ("T", "Show the model's text, which can be edited too"),
     ("Ctrl+Z, Ctrl+Y", "Undo, redo"),
     ("Ctrl+N, O, S, Q", "New, open, save, quit"),
@@ -24,6 +24,19 @@ const DRAWING: &[(&str, &str)] = &[
     ("Blue, black, red", "Free, fixed, in conflict. An orange constraint is redundant"),
 ];
 
+const MODELLING: &[(&str, &str)] = &[
+    ("Click, Shift+click", "Select a node or a solid, or add to the selection"),
+    ("Drag an arrow, a ring", "Slide or turn the selected node or placement"),
+    ("Ctrl, held", "Do not snap"),
+    ("Drag the view", "Orbit; pan with the right button"),
+    ("M", "Mate: click a face, edge or vertex of the child, then one of its parent"),
+    ("Left, Right", "Step through the selected placement's solutions"),
+    ("X", "Cut a section through the view"),
+    ("Escape", "Drop the picks, then the tool, then the selection"),
+    ("Delete", "Delete the selection, and all that rests on it"),
+    ("Space", "Test it"),
+];
+
 const TESTING: &[(&str, &str)] = &[
     ("Drag a part", "Push it, or place the force block on it, by the chosen tool"),
     ("Click a part", "Select it, and show only the forces on it"),
@@ -39,7 +52,12 @@ const TESTING: &[(&str, &str)] = &[
     ("Drag the timeline", "Replay. A push or a slider there goes on from that moment"),
 ];
 
-pub(crate) fn draw(context: &egui::Context, is_open: &mut bool, is_drawing: bool) {
+pub(crate) fn draw(context: &egui::Context, is_open: &mut bool, mode: Mode) {
+    let own = match mode {
+        Mode::Draw => DRAWING,
+        Mode::Solids => MODELLING,
+        Mode::Test => TESTING,
+    };
     egui::Window::new("Mouse and keys")
         .open(is_open)
         .collapsible(false)
@@ -47,13 +65,13 @@ pub(crate) fn draw(context: &egui::Context, is_open: &mut bool, is_drawing: bool
         .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0])
         .show(context, |ui| {
             egui::Grid::new("help").spacing([18.0, 5.0]).show(ui, |ui| {
-                for (action, effect) in (if is_drawing { DRAWING } else { TESTING }).iter().chain(ALWAYS) {
+                for (action, effect) in own.iter().chain(ALWAYS) {
                     ui.weak(*action);
                     ui.label(*effect);
                     ui.end_row();
                 }
             });
-            if is_drawing {
+            if mode == Mode::Draw {
                 ui.separator();
                 let keyed: Vec<(char, &str)> =
                     Tool::all().filter_map(|tool| Some((tool.key()?, tool.name()))).collect();

@@ -2,7 +2,7 @@
 
 use bevy_egui::egui::{self, Button, RichText};
 use clickwork_document::{Change, Quantity, Table, figure};
-use clickwork_editor::{Id, Offer};
+use clickwork_editor::{Id, Mode, Offer};
 use clickwork_sketch::Value;
 use clickwork_view2d::colors;
 
@@ -10,6 +10,14 @@ use crate::layout::Desk;
 use crate::{fields, theme};
 
 pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
+    draw_selection(ui, desk);
+    // There the trees need the other side of the window.
+    if desk.mode() == Mode::Solids && !desk.board.scene.index.table(Table::Params).is_empty() {
+        ui.push_id("params", |ui| crate::sliders::draw_params(ui, desk));
+    }
+}
+
+fn draw_selection(ui: &mut egui::Ui, desk: &mut Desk) {
     let selection = desk.board.editor.selection.clone();
     let title = match &selection[..] {
         [] => return draw_model(ui, desk),
@@ -26,6 +34,7 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
             desk.board.rename(id, &name);
         }
         fields::draw(ui, desk, id);
+        crate::modelling::draw_details(ui, desk, id);
     } else {
         ui.add(
             egui::Label::new(selection.iter().take(30).map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", "))
@@ -33,7 +42,7 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
         );
     }
     draw_offers(ui, desk, "Constrain", desk.board.relations());
-    draw_offers(ui, desk, "Make", desk.board.constructions());
+    draw_offers(ui, desk, "Make", [desk.board.constructions(), desk.board.solid_offers()].concat());
     let figures = measurements(desk, &selection);
     if !figures.is_empty() {
         theme::heading(ui, "Measures", |_| {});

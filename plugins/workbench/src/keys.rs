@@ -4,7 +4,7 @@ use bevy::prelude::{ButtonInput, KeyCode, Local, Res, ResMut};
 use bevy_egui::egui::{self, Key};
 use bevy_egui::input::ModifierKeysState;
 use clickwork_dynamics::Frame;
-use clickwork_editor::Figure;
+use clickwork_editor::{Figure, Mode};
 use clickwork_view2d::{Tool, planes_in_use};
 
 use crate::files::Departure;
@@ -31,8 +31,8 @@ pub(crate) fn linger_modifiers(
 pub(crate) fn handle(context: &egui::Context, desk: &mut Desk, frame: &Frame) {
     // Escape has taken the focus from a text field by now, and must do no more than that.
     let is_typing = context.text_edit_focused() || desk.panels.was_typing;
-    let is_drawing = desk.board.editor.is_drawing;
-    desk.planes.hand.is_block_held = !is_typing && !is_drawing && context.input(|input| input.key_down(Key::B));
+    let mode = desk.mode();
+    desk.planes.hand.is_block_held = !is_typing && mode == Mode::Test && context.input(|input| input.key_down(Key::B));
     let presses = context.input(|input| {
         let press = |event: &egui::Event| match event {
             egui::Event::Key { key, pressed: true, repeat, modifiers, .. } if !modifiers.alt => {
@@ -42,15 +42,24 @@ pub(crate) fn handle(context: &egui::Context, desk: &mut Desk, frame: &Frame) {
         };
         input.events.iter().filter_map(press).collect::<Vec<_>>()
     });
+    if desk.panels.frames_to_save > 0 {
+        desk.panels.frames_to_save -= 1;
+        context.memory_mut(|memory| memory.stop_text_input());
+        if desk.panels.frames_to_save == 0 {
+            desk.save(None);
+        }
+    }
     // A slider that has the focus takes the arrows itself.
-    let has_arrows = !is_drawing && context.memory(|memory| memory.focused().is_none());
+    let has_arrows = mode == Mode::Test && context.memory(|memory| memory.focused().is_none());
     for (key, modifiers, is_repeat) in presses {
         match key {
             _ if desk.panels.dialog.is_some() => {}
             _ if modifiers.command => command(desk, key, modifiers.shift, is_typing),
             Key::Escape if desk.board.editor.typing.is_some() => desk.board.editor.cancel(),
             Key::F1 => desk.panels.is_help_open ^= true,
-            Key::F2 | Key::F5 => desk.set_drawing(key == Key::F2),
+            Key::F2 => desk.set_mode(Mode::Draw),
+            Key::F3 => desk.set_mode(Mode::Solids),
+            Key::F5 => desk.set_mode(Mode::Test),
             _ if is_typing => {}
             Key::ArrowRight if has_arrows => transport::step(&mut desk.playtest, 1.0),
             Key::ArrowLeft if has_arrows => transport::step(&mut desk.playtest, -1.0),
@@ -58,7 +67,8 @@ pub(crate) fn handle(context: &egui::Context, desk: &mut Desk, frame: &Frame) {
             Key::H | Key::Questionmark => desk.panels.is_help_open ^= true,
             Key::Escape if desk.panels.is_help_open => desk.panels.is_help_open = false,
             Key::T => desk.panels.text.is_open ^= true,
-            _ if is_drawing => while_drawing(desk, key),
+            _ if mode == Mode::Draw => while_drawing(desk, key),
+            _ if mode == Mode::Solids => crate::modelling::handle_key(desk, key),
             _ => while_testing(desk, key, frame),
         }
     }
@@ -67,6 +77,8 @@ pub(crate) fn handle(context: &egui::Context, desk: &mut Desk, frame: &Frame) {
 fn command(desk: &mut Desk, key: Key, is_shifted: bool, is_typing: bool) {
     match key {
         Key::S if is_shifted => desk.choose_file(true, None),
+        // What is being typed is entered first, which takes a frame to reach the text.
+        Key::S if is_typing => desk.panels.frames_to_save = 4,
         Key::S => desk.save(None),
         Key::N => desk.start_new(),
         Key::O => desk.depart(Departure::Browse),
@@ -75,7 +87,7 @@ fn command(desk: &mut Desk, key: Key, is_shifted: bool, is_typing: bool) {
         _ if is_typing => {}
         Key::Z if !is_shifted => desk.board.undo(),
         Key::Z | Key::Y => desk.board.redo(),
-        Key::A if desk.board.editor.is_drawing => {
+        Key::A if desk.mode() == Mode::Draw => {
             desk.board.editor.selection = desk.board.drawing.figures.iter().map(Figure::id).collect()
         }
         _ => {}
@@ -84,7 +96,7 @@ fn command(desk: &mut Desk, key: Key, is_shifted: bool, is_typing: bool) {
 
 fn while_drawing(desk: &mut Desk, key: Key) {
     match key {
-        Key::Space => desk.set_drawing(false),
+        Key::Space => desk.set_mode(Mode::Test),
         Key::Escape => desk.board.editor.cancel(),
         Key::Enter => desk.board.finish(),
         Key::Delete | Key::Backspace => desk.board.delete_selection(),

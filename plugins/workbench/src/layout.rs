@@ -7,15 +7,15 @@ use bevy_egui::EguiContexts;
 use bevy_egui::egui::{self, Align2, Rect, vec2};
 use clickwork_document::{Faults, Table};
 use clickwork_dynamics::{Frame, Shown};
-use clickwork_editor::{Board, Tool};
+use clickwork_editor::{Aim, Board, Mode};
 use clickwork_playtest::Playtest;
 use clickwork_view2d::{PlaneViews, SheetView, colors, planes_in_use};
 use clickwork_view3d::SpaceView;
 
 use crate::files::{self, Departure};
 use crate::{
-    Landmarks, Library, checks, help, inspector, keys, notices, outline, palette, parts, plots, sliders, status, text,
-    theme, timeline, toolbar, transport,
+    Landmarks, Library, checks, clashes, help, inspector, keys, modelling, notices, outline, palette, parts, plots,
+    sliders, status, text, theme, timeline, toolbar, transport,
 };
 
 /// Which of the panels that come and go are open.
@@ -24,8 +24,11 @@ pub(crate) struct Panels {
     pub is_help_open: bool,
     /// Whether a text field had the focus at the end of the last frame.
     pub was_typing: bool,
+    pub frames_to_save: u8,
     pub text: text::Pane,
     pub dialog: Option<files::Dialog>,
+    pub workings: modelling::Workings,
+    pub scan: clashes::Scan,
 }
 
 /// Everything that the panels show and change.
@@ -38,7 +41,7 @@ pub(crate) struct Desk<'w, 's> {
     pub landmarks: ResMut<'w, Landmarks>,
     pub planes: PlaneViews<'w>,
     pub sheet: SheetView<'w, 's>,
-    pub space: SpaceView<'w>,
+    pub space: SpaceView<'w, 's>,
     pub panels: Local<'s, Panels>,
     pub exit: MessageWriter<'w, AppExit>,
 }
@@ -54,19 +57,23 @@ impl Desk<'_, '_> {
         response.clicked()
     }
 
-    /// Goes to the sheet with the mechanism at rest, or sets it running.
-    pub fn set_drawing(&mut self, is_drawing: bool) {
-        if self.board.editor.is_drawing != is_drawing {
+    pub fn mode(&self) -> Mode {
+        self.board.editor.mode
+    }
+
+    /// Changes what the window is used for. The mechanism is at rest unless it is being tested.
+    pub fn set_mode(&mut self, mode: Mode) {
+        if self.mode() != mode {
             self.board.release();
-            self.board.editor.choose(Tool::Select);
+            self.board.editor.take_aim(Aim::Select);
             self.playtest.reset();
-            if let Some(mechanism) = self.playtest.mechanism().filter(|_| !is_drawing).cloned() {
+            if let Some(mechanism) = self.playtest.mechanism().filter(|_| mode != Mode::Draw).cloned() {
                 // It may have become quite another mechanism.
                 planes_in_use(&mechanism).iter().for_each(|plane| self.planes.fit(plane));
                 self.planes.hand.suit(&mechanism);
                 self.space.fit();
             }
-            (self.board.editor.is_drawing, self.playtest.is_playing) = (is_drawing, !is_drawing);
+            (self.board.editor.mode, self.playtest.is_playing) = (mode, mode == Mode::Test);
         }
     }
 }
@@ -91,12 +98,13 @@ pub(crate) fn draw(
     let Some(frame) = shown.0.as_ref().filter(|_| desk.library.is_open()) else { return Ok(()) };
     keys::handle(&context, &mut desk, frame);
     egui::Panel::top("toolbar").exact_size(34.0).show(&mut ui, |ui| toolbar::draw(ui, &mut desk, frame));
-    if desk.board.editor.is_drawing {
-        draw_drafting(&mut ui, &mut desk, frame)
-    } else {
-        draw_playtest(&mut ui, &mut desk, frame)
+    let mode = desk.mode();
+    match mode {
+        Mode::Draw => draw_drafting(&mut ui, &mut desk, frame),
+        Mode::Solids => modelling::draw(&mut ui, &mut desk),
+        Mode::Test => draw_playtest(&mut ui, &mut desk, frame),
     }
-    help::draw(&context, &mut desk.panels.is_help_open, desk.board.editor.is_drawing);
+    help::draw(&context, &mut desk.panels.is_help_open, mode);
     files::draw_dialog(&context, &mut desk);
     let is_in_gesture = context.input(|input| {
         input.pointer.primary_down() || input.pointer.primary_released() || desk.panels.text.is_typing(input.time)
@@ -106,7 +114,7 @@ pub(crate) fn draw(
     Ok(())
 }
 
-fn scrolling(ui: &mut egui::Ui, content: impl FnOnce(&mut egui::Ui)) {
+pub(crate) fn scrolling(ui: &mut egui::Ui, content: impl FnOnce(&mut egui::Ui)) {
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, content);
 }
 
@@ -119,6 +127,20 @@ fn draw_drafting(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
             outline::draw(ui, desk);
         });
     });
+    draw_inspector(ui, desk);
+    egui::CentralPanel::no_frame().show(ui, |ui| {
+        let rect = ui.max_rect();
+        desk.sheet.show(ui, rect, &mut desk.board, frame);
+        desk.sheet.landmarks().iter().for_each(|(name, rect)| desk.landmarks.mark(name, *rect));
+        if caption(ui, desk, rect, "") {
+            desk.sheet.fit();
+        }
+        draw_plane_menu(ui, desk, rect);
+        notices::draw(ui, rect, desk);
+    });
+}
+
+pub(crate) fn draw_inspector(ui: &mut egui::Ui, desk: &mut Desk) {
     if desk.panels.text.is_open {
         egui::Panel::right("text and inspector").default_size(400.0).size_range(260.0..=800.0).show(ui, |ui| {
             let half = ui.available_height() * 0.42;
@@ -136,16 +158,6 @@ fn draw_drafting(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
             .size_range(220.0..=480.0)
             .show(ui, |ui| scrolling(ui, |ui| inspector::draw(ui, desk)));
     }
-    egui::CentralPanel::no_frame().show(ui, |ui| {
-        let rect = ui.max_rect();
-        desk.sheet.show(ui, rect, &mut desk.board, frame);
-        desk.sheet.landmarks().iter().for_each(|(name, rect)| desk.landmarks.mark(name, *rect));
-        if caption(ui, desk, rect, "") {
-            desk.sheet.fit();
-        }
-        draw_plane_menu(ui, desk, rect);
-        notices::draw(ui, rect, desk);
-    });
 }
 
 fn draw_plane_menu(ui: &mut egui::Ui, desk: &mut Desk, sheet: Rect) {
@@ -167,6 +179,7 @@ fn draw_playtest(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
     egui::Panel::left("design").default_size(252.0).size_range(200.0..=420.0).show(ui, |ui| {
         scrolling(ui, |ui| {
             checks::draw(ui, desk);
+            clashes::draw(ui, desk);
             sliders::draw_params(ui, desk);
             sliders::draw_physics(ui, desk);
             parts::draw(ui, desk, frame);
@@ -223,7 +236,7 @@ fn draw_views(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
 }
 
 /// A view's name and its button to fit. Says whether that was clicked.
-fn caption(ui: &mut egui::Ui, desk: &mut Desk, rect: Rect, name: &str) -> bool {
+pub(crate) fn caption(ui: &mut egui::Ui, desk: &mut Desk, rect: Rect, name: &str) -> bool {
     desk.landmarks.mark(name, rect);
     ui.painter().rect_stroke(rect, 0.0, egui::Stroke::new(1.0, theme::RULE), egui::StrokeKind::Outside);
     ui.painter_at(rect).text(

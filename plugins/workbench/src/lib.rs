@@ -1,6 +1,7 @@
 //! The window: the views with the panels round them, and the keys.
 
 mod checks;
+mod clashes;
 mod fields;
 mod files;
 mod help;
@@ -9,6 +10,7 @@ mod keys;
 mod landmarks;
 mod layout;
 mod library;
+mod modelling;
 mod notices;
 mod outline;
 mod palette;

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant, SystemTime};
 
 use bevy::prelude::*;
-use clickwork_document::{ClickworkSystems, Edit, Edits, Faults, Source};
-use clickwork_editor::{Editor, History};
+use clickwork_document::{ClickworkSystems, Edit, Edits, Faults, Index, Source, Table};
+use clickwork_editor::{Editor, History, Mode};
 use clickwork_playtest::{Playtest, Prepared};
 
 /// How often the open file is looked at. It is read once it has stood still for that long, so half a save is not.
@@ -103,7 +103,7 @@ pub(crate) fn feed_document(
     }
 }
 
-/// Starts each newly opened model playing, or opens it for drawing if it has no parts. One with checks is a test of a
+/// Starts each newly opened model playing, or opens it for drawing or modelling if it has no parts. One with checks is a test of a
 /// set length, so it loops.
 pub(crate) fn greet_model(
     prepared: Res<Prepared>,
@@ -111,6 +111,7 @@ pub(crate) fn greet_model(
     mut editor: ResMut<Editor>,
     mut sheet: clickwork_view2d::SheetView,
     revision: Res<clickwork_document::Revision>,
+    index: Res<Index>,
     mut greeted: Local<[Option<u64>; 2]>,
 ) {
     if greeted[0].replace(revision.model) != Some(revision.model) {
@@ -125,6 +126,15 @@ pub(crate) fn greet_model(
             .first()
             .map_or(editor.plane.clone(), |plane| plane.name.to_string());
         (playtest.is_playing, playtest.is_looping, playtest.speed) = (has_parts, has_checks, 1.0);
-        (editor.is_drawing, greeted[1]) = (!has_parts, Some(prepared.model()));
+        let has_solids =
+            [Table::Nodes, Table::Solids, Table::Placements].iter().any(|own| !index.table(*own).is_empty());
+        editor.mode = if has_parts {
+            Mode::Test
+        } else if has_solids {
+            Mode::Solids
+        } else {
+            Mode::Draw
+        };
+        greeted[1] = Some(prepared.model());
     }
 }

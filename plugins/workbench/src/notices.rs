@@ -1,6 +1,7 @@
 //! Faults and jams, shown over the views.
 
 use bevy_egui::egui::{self, Color32, RichText, Stroke};
+use clickwork_editor::Mode;
 use clickwork_view2d::colors;
 
 use crate::layout::Desk;
@@ -10,10 +11,12 @@ const RESTART_NOTICE: f64 = 3.0;
 
 pub(crate) fn draw(ui: &egui::Ui, area: egui::Rect, desk: &Desk) {
     let (playtest, mut notices) = (&*desk.playtest, Vec::new());
+    // On the sheet the message must not hide what it is about, so it starts folded.
+    let is_testing = desk.board.editor.mode == Mode::Test;
     if let [first, others @ ..] = desk.faults.reports() {
         let more = if others.is_empty() { String::new() } else { format!("\n\n…and {} more", others.len()) };
         notices.push((
-            "The model has a fault, so the last good one is shown.",
+            if is_testing { "The model has a fault, so the last good one is shown." } else { &first.message },
             RichText::new(format!("{first}{more}")).monospace().size(12.0),
         ));
     }
@@ -43,10 +46,14 @@ pub(crate) fn draw(ui: &egui::Ui, area: egui::Rect, desk: &Desk) {
             ui.set_width((area.width() - 160.0).clamp(200.0, 760.0));
             for (title, text) in notices {
                 // A new message unfolds again.
-                let header = egui::CollapsingHeader::new(RichText::new(title).color(colors::FAIL))
-                    .id_salt(text.text())
-                    .default_open(true);
-                header.show_unindented(ui, |ui| ui.label(text));
+                let state = egui::collapsing_header::CollapsingState::load_with_default_open(
+                    ui.ctx(),
+                    ui.id().with(text.text()),
+                    is_testing,
+                );
+                let header = state
+                    .show_header(ui, |ui| ui.add(egui::Label::new(RichText::new(title).color(colors::FAIL)).wrap()));
+                header.body_unindented(|ui| ui.label(text));
             }
         });
     });

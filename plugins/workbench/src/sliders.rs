@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use bevy_egui::egui;
 use clickwork_document::{Edit, Entry, Table, Term, Units, figure};
+use clickwork_editor::Mode;
 
 use crate::layout::Desk;
 use crate::theme;
@@ -62,7 +63,7 @@ fn unit_of(entry: &Entry, units: Units) -> &str {
 pub(crate) fn draw_params(ui: &mut egui::Ui, desk: &mut Desk) {
     let mut is_reverted = false;
     theme::heading(ui, "Params", |ui| {
-        let is_edited = desk.is_unsaved() && !desk.board.editor.is_drawing;
+        let is_edited = desk.is_unsaved() && desk.mode() == Mode::Test;
         is_reverted = is_edited
             && desk.button(
                 ui,
@@ -101,7 +102,7 @@ pub(crate) fn draw_params(ui: &mut egui::Ui, desk: &mut Desk) {
     }
     moved.into_iter().for_each(|edit| desk.board.edit(edit));
     if count == 0 {
-        ui.weak(if desk.board.editor.is_drawing {
+        ui.weak(if desk.mode() == Mode::Draw {
             "Click a dimension to give it a slider."
         } else {
             "In Draw, a dimension can have a slider."

@@ -1,12 +1,19 @@
-//! The bar along the top: the menus, the two modes, undo, the hand's tools, and the overlays.
+//! The bar along the top: the menus, the modes, undo, the hand's tools, and the overlays.
 
 use bevy_egui::egui::{self, Button};
 use clickwork_document::{Quantity, Source, figure};
 use clickwork_dynamics::Frame;
+use clickwork_editor::Mode;
 use clickwork_view2d::Tool;
 
 use crate::files::Departure;
 use crate::layout::Desk;
+
+const MODES: [(Mode, &str, &str); 3] = [
+    (Mode::Draw, "Draw", "Draw the mechanism at rest (F2)"),
+    (Mode::Solids, "Solids", "Model and assemble what stands round it (F3)"),
+    (Mode::Test, "Test", "Run it, and push it (F5)"),
+];
 
 const TOOLS: [(Tool, &str, &str); 3] = [
     (Tool::Grab, "Grab", "Drag a part to push it"),
@@ -19,11 +26,9 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
         draw_file_menu(ui, desk);
         draw_gallery(ui, desk);
         ui.separator();
-        for (name, hint, is_drawing) in
-            [("Draw", "Draw the mechanism at rest (F2)", true), ("Test", "Run it, and push it (F5)", false)]
-        {
-            if desk.button(ui, name, hint, Button::new(name).selected(desk.board.editor.is_drawing == is_drawing)) {
-                desk.set_drawing(is_drawing);
+        for (mode, name, hint) in MODES {
+            if desk.button(ui, name, hint, Button::new(name).selected(desk.mode() == mode)) {
+                desk.set_mode(mode);
             }
         }
         ui.separator();
@@ -37,7 +42,7 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
             desk.board.redo();
         }
         ui.separator();
-        if !desk.board.editor.is_drawing {
+        if desk.mode() == Mode::Test {
             draw_hand(ui, desk, frame);
         }
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
@@ -50,7 +55,7 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
                 Button::selectable(desk.panels.text.is_open, "Text"),
             );
             ui.separator();
-            if !desk.board.editor.is_drawing {
+            if desk.mode() == Mode::Test {
                 ui.checkbox(&mut desk.planes.look.traces, "Traces").surrender_focus();
                 ui.checkbox(&mut desk.planes.look.forces, "Forces").surrender_focus();
             }

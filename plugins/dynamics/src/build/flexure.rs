@@ -120,6 +120,7 @@ impl Builder {
                 (None, _) => Region::capsule(near, far, strip.width),
             };
             self.mechanism.bodies.push(Body {
+                solid: None,
                 name: name.clone(),
                 part: first,
                 plane: plane.clone(),

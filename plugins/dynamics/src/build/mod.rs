@@ -58,6 +58,7 @@ struct Builder {
 pub(crate) fn compile<'a>(
     units: Units,
     parts: Vec<&[Body]>,
+    scenery: &[clickwork_solid::Exhibit],
     items: impl Fn(Table) -> Vec<Item<'a>>,
 ) -> Result<Mechanism, Diagnostic> {
     let single = |table: Table| items(table).first().copied();
@@ -86,6 +87,8 @@ pub(crate) fn compile<'a>(
     let mechanism = Mechanism {
         title: single(Table::Model).and_then(|model| model.entry.fields.text("name")).map(String::from),
         gravity: single(Table::Model).and_then(|model| model.record.space("gravity")).unwrap_or_default(),
+        scenery: scenery.to_vec(),
+        watches: Default::default(),
         kept_apart: vec![Vec::new(); bodies.len()],
         units,
         settings,

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use clickwork_brep::{Solid, SolidError};
 use clickwork_document::{Diagnostic, Quantity, Units};
 use clickwork_geometry::{Boolean, Circle, Motion, Region, ShapeError, Vec2};
-use clickwork_sketch::Record;
+use clickwork_sketch::{Record, Value};
 
 use super::Item;
 use crate::model::Material;
@@ -17,8 +18,7 @@ pub(super) const THICKNESS: f64 = 0.003;
 type Slab = (Arc<Region>, [f64; 2]);
 
 pub(crate) fn build_plane(item: Item) -> Plane {
-    let [origin, turns] = ["origin", "rotate"].map(|key| item.record.space(key).unwrap_or_default());
-    Plane::turned(&item.entry.name, origin, turns)
+    Plane::standing(&item.entry.name, &item.record.get("value").and_then(Value::pose).unwrap_or_default())
 }
 
 /// The part's body, and then any copies of it.
@@ -49,7 +49,12 @@ pub(crate) fn build_part(
         let pieces = body.pieces.iter().map(|piece| {
             Piece::new(Arc::new(piece.region.moved(&Motion::shifting(shift))), piece.z, body.center + shift)
         });
-        Body { center: body.center + shift, pieces: pieces.collect(), ..body.clone() }
+        Body {
+            center: body.center + shift,
+            pieces: pieces.collect(),
+            solid: body.solid.as_ref().map(|solid| solid.moved(&shift.push(0.0).into())),
+            ..body.clone()
+        }
     };
     Ok((0..counts.product() as usize).map(copy).collect())
 }
@@ -57,9 +62,17 @@ pub(crate) fn build_part(
 /// The body, as far as the part's own entry decides it. [`finish`] adds what its joints decide.
 fn build_body(item: Item, material: &Record, plane: Arc<Plane>, units: Units) -> Result<Body, Diagnostic> {
     let Item { entry, record } = item;
-    let slabs = slabs(item, units)?;
-    let (volume, centroid, second_moment) =
-        solid_moments(&slabs).map_err(|error| entry.fault("layers", error.to_string()))?;
+    // A solid that stands on nodes is in the world. Any other is in the plane's own coordinates.
+    let in_plane = |solid: &Solid| if solid.is_placed { solid.moved(&plane.pose().inverse()) } else { solid.clone() };
+    let solid = record.get("solid").and_then(Value::solid).map(in_plane);
+    let (slabs, (volume, centroid, second_moment)) = match &solid {
+        Some(solid) => of_solid(item, solid)?,
+        None => {
+            let slabs = slabs(item, units)?;
+            let moments = solid_moments(&slabs).map_err(|error| entry.fault("layers", error.to_string()))?;
+            (slabs, moments)
+        }
+    };
     let mass = record
         .number("mass")
         .unwrap_or(material.number("density").unwrap_or_default() * units.density_factor() * volume);
@@ -92,7 +105,33 @@ fn build_body(item: Item, material: &Record, plane: Arc<Plane>, units: Units) ->
         collides: entry.fields.flag("collide").unwrap_or(true) && !pieces.is_empty(),
         start: [velocity.map(|v| v.x), velocity.map(|v| v.y), record.number("spin").map(f64::to_radians)],
         pieces,
+        solid,
     })
+}
+
+/// A solid's sections, and its moments as [`solid_moments`] gives them. With `z` or `thickness` it is cut once, half way
+/// through those. Otherwise it is cut between each two level faces.
+fn of_solid(Item { entry, record }: Item, solid: &Solid) -> Result<(Vec<Slab>, (f64, Vec2, f64)), Diagnostic> {
+    if let Some(key) = ["shape", "layers", "pins", "slots"].into_iter().find(|key| entry.fields.get(key).is_some()) {
+        return Err(entry
+            .fault(key, format!("a part with a `solid` has no `{key}`"))
+            .help("make that part of the solid"));
+    }
+    let fault = |error: SolidError| entry.fault("solid", error.to_string());
+    let (mass, stack) = (solid.mass().map_err(fault)?, solid.slabs().map_err(fault)?);
+    let [low, high] = [stack.first().map_or(0.0, |slab| slab.z[0]), stack.last().map_or(0.0, |slab| slab.z[1])];
+    let mut slabs: Vec<Slab> = match (record.number("z"), record.number("thickness")) {
+        (None, None) => stack.into_iter().map(|slab| (slab.region, slab.z)).collect(),
+        (z, thickness) => {
+            let z = [z.unwrap_or(low), thickness.map_or(high, |thickness| z.unwrap_or(low) + thickness)];
+            vec![(Arc::new(solid.section((z[0] + z[1]) / 2.0).map_err(fault)?), z)]
+        }
+    };
+    slabs.retain(|(region, z)| !region.is_empty() && z[1] > z[0]);
+    if slabs.is_empty() {
+        return Err(entry.fault("solid", "nothing of its solid lies between its heights"));
+    }
+    Ok((slabs, (mass.volume, mass.centroid.xy(), mass.inertia.m33)))
 }
 
 pub(super) fn surface(material: &Record) -> Material {

@@ -64,6 +64,8 @@ pub struct Body {
     pub attachments: Vec<Vec2>,
     /// How far it reaches from its centre of mass. Errors are measured against this.
     pub size: f64,
+    /// The solid that it was given, in its plane's coordinates.
+    pub(crate) solid: Option<clickwork_brep::Solid>,
     pub(crate) mass: f64,
     pub(crate) inertia: f64,
     pub(crate) material: Material,

@@ -202,8 +202,12 @@ mod tests {
         for _ in 0..50 {
             let ends = [0, 1].map(|body| Anchor { body, arm: Vec2::new(random(), random()) });
             let axis = clickwork_geometry::direction(random());
-            let [a, b] = [0; 2]
-                .map(|_| Plane::turned("", Vec3::from_fn(|_, _| random()), Vec3::from_fn(|_, _| 90.0 * random())));
+            let [a, b] = [0; 2].map(|_| {
+                Plane::standing(
+                    "",
+                    &clickwork_brep::pose(Vec3::from_fn(|_, _| random()), Vec3::from_fn(|_, _| 90.0 * random())),
+                )
+            });
             let at = [0; 2].map(|_| Twist::from_fn(|_, _| random()));
             let poses =
                 |q: [Twist; 2]| q.map(|q| Pose { motion: Motion::carrying(Vec2::zeros(), q.xy(), q.z), angle: q.z });

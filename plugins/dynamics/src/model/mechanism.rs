@@ -170,6 +170,9 @@ pub struct Mechanism {
     /// How many ways the joints leave it free to move, drives and contact aside.
     pub mobility: usize,
     pub(crate) gravity: Vec3,
+    /// The solids that stand round it, and touch nothing.
+    pub(crate) scenery: Vec<clickwork_solid::Exhibit>,
+    pub(crate) watches: crate::interference::Watches,
     pub(crate) elements: Vec<Element>,
     pub(crate) stops: Vec<Stop>,
     /// For each body, the bodies that a joint keeps it from touching.

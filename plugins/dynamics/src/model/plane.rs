@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use clickwork_brep::Pose;
 use clickwork_geometry::Vec2;
 use nalgebra::Matrix3;
 
@@ -20,13 +21,15 @@ pub struct Plane {
 }
 
 impl Plane {
-    /// The plane reached from `xy` by turning about the world's x, then y, then z by these degrees.
-    pub(crate) fn turned(name: &str, origin: Vec3, degrees: Vec3) -> Self {
-        let [x, y, z] = [0, 1, 2].map(|axis| degrees[axis].to_radians());
-        // Quarter turns are made exact, so that planes which should be square to each other are.
-        let axes =
-            nalgebra::Rotation3::from_euler_angles(x, y, z).matrix().map(|e| if e.abs() < 1e-15 { 0.0 } else { e });
-        Self { name: name.into(), origin, axes }
+    /// The plane whose axes a pose gives.
+    pub(crate) fn standing(name: &str, pose: &Pose) -> Self {
+        Self { name: name.into(), origin: pose.translation.vector, axes: *pose.rotation.matrix() }
+    }
+
+    /// Its axes in the world.
+    #[doc(hidden)]
+    pub fn pose(&self) -> Pose {
+        Pose::from_parts(self.origin.into(), nalgebra::Rotation3::from_matrix_unchecked(self.axes))
     }
 
     /// The world position of a point of the plane, lifted by `z` along the normal.

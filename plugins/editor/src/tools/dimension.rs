@@ -34,9 +34,8 @@ pub(super) fn apply(plan: &mut Plan, clicks: &[Snap]) -> Result<Step, Refusal> {
     let step = if stem == "angle" { 0.1 } else { place.pointer.step() / 5.0 };
     let value = rounded(plan.number(&measured)?, 10f64.powf(step.log10().floor()));
     let name = plan.fresh(Table::Constraints, stem);
-    let offset = measure.map(|measure| {
-        ("offset", number_text(rounded(measure.offset_through(place.pointer.at), place.pointer.step())))
-    });
+    let offset =
+        measure.map(|measure| ("offset", number_text(measure.offset_through(place.pointer.at, place.pointer.step()))));
     plan.outcome.changes.push(Change::Add(
         Table::Constraints,
         name.clone(),
@@ -55,7 +54,20 @@ fn alone(
 ) -> Result<(&'static str, String, Option<Measure>), Refusal> {
     let name = &figure.name;
     let (stem, text) = match figure.value.kind() {
-        Kind::Line => span(plan.ends_of(name), [figure.edges[0].start, figure.edges[0].end], place),
+        Kind::Line => {
+            // A drawing dimensions to the corner that a fillet rounds, so that its radius changes nothing else.
+            let sharp = |end: String| {
+                let fillet = end
+                    .strip_prefix("start(")
+                    .or(end.strip_prefix("end("))
+                    .and_then(|rest| plan.scene.expression(rest.strip_suffix(')')?));
+                fillet
+                    .and_then(|own| own.call_of("fillet"))
+                    .filter(|arguments| arguments.len() == 4)
+                    .map_or(end.clone(), |arguments| plan.scene.text_of(&arguments[1]))
+            };
+            span(plan.ends_of(name).map(sharp), [figure.edges[0].start, figure.edges[0].end], place)
+        }
         Kind::Circle | Kind::Arc => ("radius", format!("radius({name})")),
         Kind::Point => {
             let away = place - figure.anchor();

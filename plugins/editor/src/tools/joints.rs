@@ -4,12 +4,12 @@ use clickwork_document::{Quantity, Table, figure};
 use clickwork_dynamics::{Joint, Mechanism};
 use clickwork_geometry::{Edge, heading};
 
-use super::parts::{part_at, parts_at};
+use super::parts::{part_at, parts_at, parts_by_tie};
 use super::{Step, Tool};
-use crate::Snap;
 use crate::numbers::{number_text, point_text, round_up, rounded};
 use crate::plan::{Plan, Refusal, names, toml};
 use crate::snap::Tie;
+use crate::{Offer, Snap};
 
 const GROUND: &str = "ground";
 
@@ -17,22 +17,14 @@ pub(super) fn apply(tool: Tool, plan: &mut Plan, clicks: &[Snap]) -> Result<Step
     let mechanism = plan.scene.mechanism().ok_or("there are no parts yet")?;
     let holder = |click: &Snap| part_at(plan, click).map_or(GROUND, |part| &*part.name);
     let (table, stem, fields) = match (tool, clicks) {
-        (Tool::Pivot | Tool::Weld, [click]) => {
-            let (kind, stem) = if tool == Tool::Pivot { ("revolute", "pivot") } else { ("weld", "weld") };
-            let parts = names(&unjoined_pair(plan, mechanism, click)?);
-            (Table::Joints, stem, vec![("kind", toml(kind)), ("parts", parts), ("at", toml(&plan.point(click)?))])
-        }
-        (Tool::Slide, [click, towards]) => {
-            let (parts, direction) = (names(&unjoined_pair(plan, mechanism, click)?), bearing(click, towards)?);
-            let at = toml(&plan.point(click)?);
-            (
-                Table::Joints,
-                "slide",
-                vec![("kind", toml("prismatic")), ("parts", parts), ("at", at), ("direction", number_text(direction))],
-            )
+        (Tool::Pivot | Tool::Weld, [click]) | (Tool::Slide, [click, _]) => {
+            return join(tool, plan, mechanism, click, clicks.get(1));
         }
         (Tool::Guide, [click, from, to]) => {
             let runner = &*part_at(plan, click)?.name;
+            if Edge::line(from.at, to.at).distance(click.at) > click.pointer.reach() {
+                return Err("the slot must pass through the point that runs in it".into());
+            }
             let mut others = parts_at(plan, from).into_iter().chain(parts_at(plan, to)).map(|part| &*part.name);
             let parts = names(&[others.find(|other| *other != runner).unwrap_or(GROUND), runner]);
             let [at, a, b] = if click.at == from.at {
@@ -113,6 +105,43 @@ pub(super) fn apply(tool: Tool, plan: &mut Plan, clicks: &[Snap]) -> Result<Step
     };
     plan.add(table, plan.fresh(table, stem), fields);
     Ok(Step::Done)
+}
+
+/// Adds a pivot, a weld or a slide. Where one part is built on the point and another only lies there, it asks which is meant.
+fn join(
+    tool: Tool,
+    plan: &mut Plan,
+    mechanism: &Mechanism,
+    click: &Snap,
+    towards: Option<&Snap>,
+) -> Result<Step, Refusal> {
+    let (kind, stem) = [(Tool::Pivot, "revolute", "pivot"), (Tool::Weld, "weld", "weld")]
+        .iter()
+        .find(|own| own.0 == tool)
+        .map_or(("prismatic", "slide"), |own| (own.1, own.2));
+    let direction = towards
+        .map(|towards| bearing(click, towards))
+        .transpose()?
+        .map(|direction| ("direction", number_text(direction)));
+    let add = |plan: &mut Plan, pair: [&str; 2]| -> Result<(), Refusal> {
+        let fields = [("kind", toml(kind)), ("parts", names(&pair)), ("at", toml(&plan.point(click)?))];
+        plan.add(Table::Joints, plan.fresh(Table::Joints, stem), fields.into_iter().chain(direction.clone()).collect());
+        Ok(())
+    };
+    let [built, others] = parts_by_tie(plan, click);
+    let ([own], [_, ..]) = (&built[..], &others[..]) else {
+        return add(plan, unjoined_pair(plan, mechanism, click)?).map(|()| Step::Done);
+    };
+    let pairs = others
+        .iter()
+        .map(|other| [&*other.name, &*own.name])
+        .chain([own].into_iter().chain(&others).filter(|part| !part.is_fixed).map(|part| [GROUND, &*part.name]));
+    let offer = |pair: [&str; 2]| {
+        let mut own = Plan::new(plan.scene, plan.drawing, plan.plane);
+        add(&mut own, pair)
+            .map(|()| Offer::new(format!("{} to {}", pair[1], pair[0]), format!("a {kind} joint"), own.outcome))
+    };
+    pairs.map(offer).collect::<Result<_, _>>().map(Step::Menu)
 }
 
 /// The direction from one click to the next, in degrees.

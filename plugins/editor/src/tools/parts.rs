@@ -42,7 +42,28 @@ pub(super) fn apply(tool: Tool, plan: &mut Plan, clicks: &[Snap]) -> Result<Step
             if first == second || plan.value(&combined)?.edges().is_empty() {
                 return Err(if first == second { "click a different outline" } else { "nothing would be left" }.into());
             }
-            plan.sketch("R", &combined)?;
+            let shapes = plan
+                .scene
+                .written(Table::Parts)
+                .filter_map(|(_, part)| Some((&part.name, plan.scene.text_of(part.fields.expression("shape")?))));
+            let is_its_shape = |shape: &str| {
+                // The outline is the part's own, or what its holes and additions start from.
+                let mut inner = shape;
+                while let Some(rest) =
+                    ["difference(", "union(", "intersection("].iter().find_map(|own| inner.strip_prefix(own))
+                {
+                    inner = rest;
+                }
+                inner.strip_prefix(first.as_str()).is_some_and(|rest| rest.is_empty() || rest.starts_with(','))
+            };
+            match shapes.into_iter().find(|(_, shape)| is_its_shape(shape)) {
+                Some((part, shape)) => {
+                    let reshaped = format!("{function}({shape}, {second})");
+                    plan.outcome.shapes.push(plan.value(&reshaped)?);
+                    plan.outcome.changes.push(Change::Set(Table::Parts, part.clone(), "shape", toml(&reshaped)));
+                }
+                None => _ = plan.sketch("R", &combined)?,
+            }
         }
         (Tool::Pin, [click]) => {
             let part = part_at(plan, click)?;
@@ -120,8 +141,14 @@ pub(crate) fn make_part(plan: &mut Plan, stem: &str, shape: &str) -> Result<(), 
 
 /// The parts at a click, in the order written. Where some are built on the very point clicked, only those.
 pub(super) fn parts_at<'a>(plan: &Plan<'a, '_, '_>, click: &Snap) -> Vec<&'a Body> {
+    let [built, others] = parts_by_tie(plan, click);
+    if built.is_empty() { others } else { built }
+}
+
+/// The parts that are built on the point clicked, and the others that lie there.
+pub(super) fn parts_by_tie<'a>(plan: &Plan<'a, '_, '_>, click: &Snap) -> [Vec<&'a Body>; 2] {
     let (scene, slack) = (plan.scene, 2.0 * click.pointer.pixel);
-    let Some(mechanism) = scene.mechanism() else { return Vec::new() };
+    let Some(mechanism) = scene.mechanism() else { return Default::default() };
     let holds = |body: &Body| {
         body.pieces.iter().any(|piece| piece.region.signed_distance(click.at) <= slack)
             || body.attachments.iter().any(|point| (point - click.at).norm() <= slack)
@@ -143,8 +170,8 @@ pub(super) fn parts_at<'a>(plan: &Plan<'a, '_, '_>, click: &Snap) -> Vec<&'a Bod
         let entity = scene.find(&(Table::Parts, body.name.to_string()));
         is_round_it && point.is_some_and(|point| entity.is_some_and(|part| is_built_on(plan, part, point)))
     };
-    let built: Vec<&Body> = parts.iter().copied().filter(rests_on_point).collect();
-    if built.is_empty() { parts.into_iter().filter(|body| holds(body)).collect() } else { built }
+    let (built, others): (Vec<&Body>, Vec<&Body>) = parts.into_iter().partition(rests_on_point);
+    [built, others.into_iter().filter(|body| holds(body)).collect()]
 }
 
 /// Whether a part's shape names a point, or a curve or region that does. Points that other points rest on do not count.

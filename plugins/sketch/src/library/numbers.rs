@@ -44,6 +44,10 @@ pub(super) fn table<T: Real>() -> Vec<Row<T>> {
         .piecewise(knots_passed),
         f("x(p: point) -> number", "The first coordinate", |a| give(a.point(0).x)).axes(Axes::Only(0)),
         f("y(p: point) -> number", "The second coordinate", |a| give(a.point(0).y)).axes(Axes::Only(1)),
+        f("x(p: point3) -> number", "The first coordinate", |a| give(a.space(0).x)),
+        f("y(p: point3) -> number", "The second coordinate", |a| give(a.space(0).y)),
+        f("z(p: point3) -> number", "The third coordinate", |a| give(a.space(0).z)),
+        f("norm(v: point3) -> number", "The length of a vector", |a| give(a.space(0).norm())),
         f("norm(v: point) -> number", "The length of a vector", |a| give(a.point(0).norm())),
         f("distance(p: point, q: point) -> number", "The distance between points", |a| {
             give((a.point(1) - a.point(0)).norm())

@@ -60,7 +60,15 @@ pub(super) fn table<T: Real>() -> Vec<Row<T>> {
         f("perimeter(region) -> number", "The length of the boundary, holes included", |a| {
             give(if let Value::Path(curve, _) = &a.0[0] { curve.length() } else { a.region(0).perimeter() })
         }),
-        f("centroid(region) -> point", "The centre of area", |a| give(a.region(0).section().centroid)),
+        f("centroid(region) -> point", "The centre of area", |a| {
+            let region = Some(a.region(0)).filter(|region| !region.is_empty());
+            give(
+                region
+                    .ok_or_else(|| Failure::design("nothing is left of the region, so it has no centroid"))?
+                    .section()
+                    .centroid,
+            )
+        }),
         f("ixx(region) -> number", "∫y² dA about the centroid", |a| give(a.region(0).section().ixx)),
         f("iyy(region) -> number", "∫x² dA about the centroid", |a| give(a.region(0).section().iyy)),
         f("ixy(region) -> number", "∫xy dA about the centroid", |a| give(a.region(0).section().ixy)),

@@ -30,7 +30,7 @@ pub(super) fn table<T: Real>() -> Vec<Row<T>> {
         }),
         f(
             "is_on(p: point, curve) -> relation",
-            "The point is on the curve. A line is endless, and an arc is its whole circle",
+            "The point is on the curve. An arc is its whole circle, and other open curves go on straight",
             |a| zero([offset_from(a, 1, a.point(0))?]),
         ),
         f(

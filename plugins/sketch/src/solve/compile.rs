@@ -37,7 +37,10 @@ impl<'a, 'w, 's> Compiler<'a, 'w, 's> {
                 waiting.extend(sheet.supports(entity).iter().filter(|_| !sheet.clusters.is_free[place]));
             }
         }
-        cone.sort_unstable();
+        // The constraints come last and in the order written, so that a later one is blamed before an earlier.
+        cone.sort_unstable_by_key(|&place| {
+            if sheet.clusters.is_constraint[place] { (1, sheet.order.written[place]) } else { (0, place) }
+        });
         let mut compiler = Self { sheet, formers, nodes: EntityHashMap::default(), system: System::default() };
         cone.into_iter().try_for_each(|place| compiler.entry(place))?;
         Some(compiler)
@@ -87,15 +90,28 @@ impl<'a, 'w, 's> Compiler<'a, 'w, 's> {
             }
             _ => (self.expression(hold, former), None),
         };
+        let (left, right) =
+            right.and_then(|right| self.coincidence(left, right)).map_or((left, right), |[p, q]| (p, Some(q)));
         let kinds = [Some(left), right].map(|side| side.map(|node| self.system.tape.nodes[node].kind));
         let count = match kinds {
             [Some(Kind::Number), Some(Kind::Number)] => 1,
             [Some(Kind::Point), Some(Kind::Point)] => 2,
-            [Some(Kind::Relation), None] => self.tape().value(left)?.numbers().len(),
+            [Some(Kind::Relation), None] => self.tape().value(left).map_or(1, |relation| relation.numbers().len()),
             _ => return None,
         };
         (0..count).for_each(|axis| _ = self.equation(entity, left, right, axis));
         Some(())
+    }
+
+    /// The two points of `distance(p, q) = 0`. That is two equations, and as one it would have no slope.
+    fn coincidence(&mut self, left: usize, right: usize) -> Option<[usize; 2]> {
+        let is_zero = self.tape().is_constant(right) && self.tape().value(right) == Some(&Value::Number(0.0));
+        let nodes = &self.system.tape.nodes;
+        let is_distance = matches!(&nodes[left].operation, Operation::Call(function) if function.name == "distance");
+        nodes[left].arguments[..]
+            .try_into()
+            .ok()
+            .filter(|ends: &[usize; 2]| is_zero && is_distance && nodes[ends[1]].kind == Kind::Point)
     }
 
     /// Adds an equation between one number of each of two nodes, and gives its row.

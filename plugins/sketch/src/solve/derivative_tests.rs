@@ -60,6 +60,7 @@ const EXPRESSIONS: &[&str] = &[
     "perimeter(offset(plate, s / 2)) + perimeter(offset(plate, -s / 4)) + perimeter(fillet(plate, s / 9)) + perimeter(fillet(plate, s, A))",
     "ixx(difference(plate, k)) + iyy(outline(wave, E)) + ixy(oval)",
     "area(gear(A, s, 12, w, s / 9)) + area(ring(capsule(A, B, s), F, 3))",
+    "x([r, s, r] * u + u * [s, r, s]) + y([r, s, r] / u - [s, r, s]) + z([r, s, r]) + norm([r, s, r])",
     "is_horizontal(L)",
     "is_horizontal(A, C)",
     "is_vertical(L)",

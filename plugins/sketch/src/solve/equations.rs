@@ -35,6 +35,7 @@ pub(super) struct Block {
     pub columns: Vec<usize>,
     /// For each column, the nodes between it and the equations.
     paths: Vec<SmallVec<[usize; 8]>>,
+    is_opaque: bool,
     /// The derivatives of the weighted residuals, as last taken.
     pub jacobian: Matrix,
     /// What makes each residual a distance in the unknowns. Empty until the derivatives have been taken.
@@ -52,7 +53,15 @@ impl System {
             .iter()
             .map(|&row| self.equations[row].reads.iter().filter_map(|read| columns.binary_search(read).ok()));
         let jacobian = Matrix::new(columns.len(), pattern);
-        Block { rows, columns, paths, jacobian, weights: Vec::new(), factors: Factors::default() }
+        Block {
+            is_opaque: paths.iter().any(|path| self.tape.is_opaque(path)),
+            rows,
+            columns,
+            paths,
+            jacobian,
+            weights: Vec::new(),
+            factors: Factors::default(),
+        }
     }
 
     fn sides(&mut self, row: usize) -> Option<[f64; 2]> {
@@ -77,6 +86,11 @@ impl System {
     pub fn differentiate(&mut self, block: &mut Block) -> Option<()> {
         block.rows.iter().try_for_each(|&row| self.sides(row).map(drop))?;
         for (own, (&column, path)) in block.columns.iter().zip(&block.paths).enumerate() {
+            if block.is_opaque && self.tape.is_opaque(path) {
+                let slopes = self.differences(&block.rows, column)?;
+                block.jacobian.fill_column(own, |row| slopes[row]);
+                continue;
+            }
             self.tape.differentiate(column, path);
             block.jacobian.fill_column(own, |row| {
                 let Equation { left, right, axis, .. } = self.equations[block.rows[row]];
@@ -84,6 +98,16 @@ impl System {
             });
         }
         Some(())
+    }
+
+    /// Central differences, for the measures of solids.
+    fn differences(&mut self, rows: &[usize], column: usize) -> Option<Vec<f64>> {
+        let (here, step) = (self.tape.unknowns[column], 1e-5 * self.size);
+        let [behind, ahead, _] = [-step, step, 0.0].map(|shift| {
+            self.tape.set(column, here + shift);
+            rows.iter().map(|&row| self.residual(row)).collect::<Option<Vec<f64>>>()
+        });
+        Some(ahead?.iter().zip(behind?).map(|(ahead, behind)| (ahead - behind) / (2.0 * step)).collect())
     }
 
     /// Takes the block's derivatives here, and scales each row to unit length.

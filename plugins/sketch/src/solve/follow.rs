@@ -14,8 +14,10 @@ const MOST_STRIDES: f64 = 1024.0;
 const FINEST: f64 = 4096.0;
 
 impl System {
-    fn strides(&mut self) -> f64 {
-        let mut strides: f64 = 0.0;
+    /// How many strides the edit needs, and how many times shorter the first must be, since a number that grows
+    /// manyfold starts small.
+    fn strides(&mut self) -> [f64; 2] {
+        let (mut strides, mut growth) = (0.0f64, 1.0f64);
         for blend in self.tape.blends.clone() {
             let Operation::Blend(shift) = &self.tape.nodes[blend].operation else { continue };
             let (shift, argument) = (shift.clone(), self.tape.nodes[blend].arguments[0]);
@@ -23,23 +25,24 @@ impl System {
                 [blend, argument].map(|node| self.tape.value(node).map_or(0.0, |value| norm(value.coordinates())));
             let change = norm(&shift);
             strides = strides.max(STRIDES * change / old.max(new).max(change)).max(change / LONGEST_CHANGE);
+            growth = growth.max(change / old.max(change / FINEST));
         }
-        strides.ceil().min(MOST_STRIDES)
+        [strides.ceil().min(MOST_STRIDES), growth]
     }
 
     /// Takes the edit to its end, and the unknowns as far along with it as they can go. Says whether that is all the way.
     pub fn follow(&mut self, blocks: &mut [Block]) -> bool {
-        let strides = self.strides();
-        let is_followed = strides > 0.0 && self.stride_through(blocks, strides.recip());
+        let [strides, growth] = self.strides();
+        let is_followed = strides > 0.0 && self.stride_through(blocks, strides.recip(), growth);
         self.tape.set_share(1.0);
         is_followed
     }
 
-    fn stride_through(&mut self, blocks: &mut [Block], longest: f64) -> bool {
+    fn stride_through(&mut self, blocks: &mut [Block], longest: f64, growth: f64) -> bool {
         if !blocks.iter_mut().all(|block| self.correct(block, HOLDS) && self.linearise(block).is_some()) {
             return false;
         }
-        let (mut share, mut stride) = (0.0, longest);
+        let (mut share, mut stride) = (0.0, longest / growth);
         let mut velocity = vec![0.0; self.tape.unknowns.len()];
         let mut senses: Vec<Matrix> = blocks.iter().map(|block| block.jacobian.clone()).collect();
         while share < 1.0 {

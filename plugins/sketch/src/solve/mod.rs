@@ -3,6 +3,7 @@
 //! Constraints that share free values make a cluster. A cluster is compiled on to a tape, which gives exact
 //! derivatives, and split into the smallest blocks that must be solved together.
 
+mod blame;
 mod blocks;
 mod cluster;
 mod compile;

@@ -56,16 +56,20 @@ impl System {
         // From a symmetric start, such as points in line or on each other, no way is downhill.
         let stuck = self.position(block);
         let nudge: Vec<f64> = block.columns.iter().map(|&column| scatter(column)).collect();
-        self.place(block, &stuck, 1e-3 * self.size, &nudge);
-        self.descend(block) || {
-            self.restore(block, &stuck);
-            false
+        for way in [1e-3, -1e-3] {
+            self.place(block, &stuck, way * self.size, &nudge);
+            if self.descend(block) {
+                return true;
+            }
         }
+        self.restore(block, &stuck);
+        _ = self.linearise(block);
+        false
     }
 
     /// Levenberg and Marquardt's method: Newton's steps, damped for as long as they fail to lessen the error.
     fn descend(&mut self, block: &mut Block) -> bool {
-        let mut damping = LEAST_DAMPING;
+        let (mut damping, mut reach) = (LEAST_DAMPING, 0.25 * self.size.max(worst(&self.position(block))));
         for _ in 0..200 {
             let Some(residuals) = self.linearise(block).and_then(|()| self.residuals(block)) else { return false };
             let (from, error) = (self.position(block), norm(&residuals));
@@ -76,15 +80,22 @@ impl System {
             let after = loop {
                 block.factors.factor(&block.jacobian, damping);
                 let step = block.factors.least_step(&block.jacobian, &residuals);
-                let mut error_at = |share: f64| {
-                    self.place(block, &from, -share, &step);
-                    self.residuals(block).map_or(f64::INFINITY, |residuals| norm(&residuals))
-                };
-                // A long step must go downhill on its way too, or it has only landed near some other solution.
-                let halfway = if worst(&step) > 0.5 * size { error_at(0.5) } else { error };
-                let after = error_at(1.0);
-                if after < halfway.min(error * (1.0 - 1e-10)) && halfway <= error {
+                // Near a dead point Newton's step is endless, and would land by some far solution. So steps grow only
+                // as long as the equations turn out straight.
+                let share = (reach / worst(&step)).min(1.0);
+                let expected = norm(&difference(
+                    &residuals,
+                    &block.jacobian.times(&step).iter().map(|change| change * share).collect::<Vec<_>>(),
+                ));
+                self.place(block, &from, -share, &step);
+                let after = self.residuals(block).map_or(f64::INFINITY, |residuals| norm(&residuals));
+                if after < error * (1.0 - 1e-12) && error - after > 0.1 * (error - expected) {
+                    reach *= if share < 1.0 && error - after > 0.75 * (error - expected) { 3.0 } else { 1.0 };
                     break after;
+                }
+                if share < 1.0 && reach > 1e-3 * size {
+                    reach /= 3.0;
+                    continue;
                 }
                 self.restore(block, &from);
                 damping = (damping * 8.0).max(1e-6);
@@ -100,9 +111,21 @@ impl System {
         self.residuals(block).is_some_and(|residuals| worst(&residuals) <= HOLDS * self.size)
     }
 
-    /// Slides a solution along its remaining freedoms to the one nearest `home`.
+    /// Slides a solution along its remaining freedoms to the one nearest `home`. The nearest place where a line has
+    /// some direction may be where it has no length, so no direction may get over twice as touchy as at home.
     pub fn settle(&mut self, block: &mut Block, home: &[f64]) {
-        let mut share = 1.0;
+        let (solved, mut share) = (self.position(block), 1.0);
+        if solved == home {
+            return;
+        }
+        self.restore(block, home);
+        let is_direction = |row: usize| self.equations[row].is_periodic || self.equations[row].right.is_none();
+        let directions: Vec<usize> = (0..block.rows.len()).filter(|&own| is_direction(block.rows[own])).collect();
+        let at_home = if directions.is_empty() { None } else { self.linearise(block).map(|()| block.weights.clone()) };
+        let keeps_its_lines = |block: &Block| {
+            at_home.iter().all(|weights| directions.iter().all(|&own| block.weights[own] >= 0.5 * weights[own]))
+        };
+        self.restore(block, &solved);
         for _ in 0..60 {
             let from = self.position(block);
             let away = difference(home, &from);
@@ -117,10 +140,14 @@ impl System {
             }
             let before = block.jacobian.clone();
             self.place(block, &from, share, &slide);
-            let is_nearer = self.correct(block, EXACT) && !self.has_flipped(block, &before) && {
-                let gained = norm(&away).powi(2) - norm(&difference(home, &self.position(block))).powi(2);
-                gained > 0.5 * share * norm(&slide).powi(2) - EXACT * self.size * norm(&away)
-            };
+            let is_nearer = self.correct(block, EXACT)
+                && (directions.is_empty() || block.factors.are_precious() || self.linearise(block).is_some())
+                && keeps_its_lines(block)
+                && !self.has_flipped(block, &before)
+                && {
+                    let gained = norm(&away).powi(2) - norm(&difference(home, &self.position(block))).powi(2);
+                    gained > 0.5 * share * norm(&slide).powi(2) - EXACT * self.size * norm(&away)
+                };
             if !is_nearer {
                 self.restore(block, &from);
                 share /= 2.0;

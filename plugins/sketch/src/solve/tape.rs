@@ -93,6 +93,11 @@ impl Tape {
         node
     }
 
+    /// Whether some node on a path has no exact derivative.
+    pub fn is_opaque(&self, path: &[usize]) -> bool {
+        path.iter().any(|&node| matches!(&self.nodes[node].operation, Operation::Call(function) if matches!(function.body, Body::Pure(_, None))))
+    }
+
     pub fn is_constant(&self, node: usize) -> bool {
         matches!(self.nodes[node].operation, Operation::Constant)
     }
@@ -175,7 +180,7 @@ impl Tape {
                 false => self.values[argument].as_ref().map(|value| put(slot, value, Dual::of)),
             };
             let unknown = |own: usize| Dual::new(self.unknowns[own], f64::from(u8::from(own == column)));
-            let body = |function: &Function| if let Body::Pure(_, body) = function.body { Some(body) } else { None };
+            let body = |function: &Function| if let Body::Pure(_, body) = function.body { body } else { None };
             apply(&self.nodes[node], self.share, &mut self.dual_arguments, &mut rest[0], load, unknown, body);
             keep_kind(&mut rest[0], self.nodes[node].kind);
             self.marks[node] = self.pass;

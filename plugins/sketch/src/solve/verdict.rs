@@ -48,7 +48,7 @@ impl System {
         self.equations.iter().map(movable).collect()
     }
 
-    fn owners(&self, rows: impl Iterator<Item = usize>) -> Vec<Entity> {
+    pub fn owners(&self, rows: impl Iterator<Item = usize>) -> Vec<Entity> {
         rows.map(|row| self.equations[row].owner).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
@@ -72,6 +72,7 @@ pub(super) fn judge(system: &mut System, maintaining: &EntityHashMap<EntityHashS
     let mut blocks: Vec<Block> =
         split(home.len(), &reads, &movable).into_iter().map(|(rows, columns)| system.block(rows, columns)).collect();
     let mut largest_system = blocks.iter().map(|block| block.columns.len()).max().unwrap_or(0);
+    let lines = system.related_lines();
     let is_followed = system.follow(&mut blocks);
     let reached = system.tape.unknowns.clone();
     if !is_followed {
@@ -104,8 +105,11 @@ pub(super) fn judge(system: &mut System, maintaining: &EntityHashMap<EntityHashS
     if system.linearise(&mut whole).is_some() {
         diagnose(system, &whole, &mut verdict)?;
     }
-    for block in failed.iter().map(|&number| &blocks[number]) {
-        blame(system, block, &mut verdict);
+    if !failed.is_empty() {
+        let failed: Vec<&Block> = failed.iter().map(|&number| &blocks[number]).collect();
+        system.blame(&failed, &movable, &home, &mut verdict.conflicting);
+    } else if let Some(group) = system.collapse(&lines) {
+        (verdict.holds, verdict.conflicting) = (false, vec![group]);
     }
     (verdict.holds || !verdict.conflicting.is_empty()).then_some(verdict)
 }
@@ -131,18 +135,4 @@ fn diagnose(system: &mut System, whole: &Block, verdict: &mut Verdict) -> Option
     };
     verdict.loose = system.free_columns().map(|(_, columns)| directions(columns)).collect();
     Some(())
-}
-
-/// Names the constraints of a block that does not hold, if rank has not. Where the error is least, the residuals are
-/// themselves a combination of the rows that comes to nothing, so those that have one are the conflict.
-fn blame(system: &mut System, block: &Block, verdict: &mut Verdict) {
-    let Some(residuals) = system.residuals(block).filter(|residuals| residuals.len() == block.rows.len()) else {
-        return;
-    };
-    let worst = residuals.iter().fold(0.0, |worst: f64, residual| worst.max(residual.abs()));
-    let strained = block.rows.iter().zip(&residuals).filter(|(_, residual)| residual.abs() >= 1e-3 * worst);
-    let group = system.owners(strained.map(|(row, _)| *row));
-    if !verdict.conflicting.iter().flatten().any(|named| group.contains(named)) {
-        verdict.conflicting.push(group);
-    }
 }

@@ -55,8 +55,9 @@ fn lay_out(pen: &Pen, measure: Measure, offset: f64, text: egui::Vec2) -> Layout
                 middle,
             }
         }
-        Measure::Radius(circle, towards) => {
-            let [tail, rim] = [offset, 0.0].map(|out| screen(circle.center + towards * (circle.radius + out)));
+        Measure::Radius(circle, _) => {
+            let [tail, rim] = [STAND_OFF * pixel, 0.0]
+                .map(|out| screen(circle.center + direction(offset.to_radians()) * (circle.radius + out)));
             Layout {
                 extensions: Vec::new(),
                 line: vec![tail, rim],
@@ -97,7 +98,10 @@ fn offsets(board: &Board, measure: Measure, pixel: f64) -> Vec<f64> {
             tries.flat_map(|off| [outwards, -outwards].map(|side| side * (off + (side * rise).max(0.0)))).collect()
         }
         Measure::Angle(.., leg) => tries.map(|off| off + (0.25 * leg).min(20.0 * pixel)).collect(),
-        _ => tries.collect(),
+        Measure::Radius(_, towards) => [0.0, 25.0, -25.0, 50.0, -50.0]
+            .map(|aside| clickwork_geometry::heading(towards).to_degrees() + aside)
+            .into(),
+        Measure::Note(_) => tries.collect(),
     }
 }
 
@@ -171,7 +175,7 @@ pub(super) fn draw(pen: &mut Pen, board: &Board, hover: &Hover, drag: Option<&Dr
     }
     if let Some(((measure, value), at)) = hover.preview.measure.zip(hover.at) {
         let text = caption(board, "", value, measure.quantity());
-        let layout = lay_out(pen, measure, measure.offset_through(at), vec2(50.0, 16.0));
+        let layout = lay_out(pen, measure, measure.offset_through(at, pixel), vec2(50.0, 16.0));
         stroke(pen, &layout, colors::HAND);
         let galley = pen.painter.layout_no_wrap(text, FontId::proportional(12.5), colors::HAND);
         write(pen, Rect::from_center_size(layout.middle, galley.size() + vec2(6.0, 2.0)), galley, colors::PAPER);

@@ -71,7 +71,7 @@ fn strokes(pen: &Pen, edges: &Arc<[Edge]>) -> Vec<Vec<Pos2>> {
 
 /// Tints the regions, so that a hole can be told from an island.
 pub(super) fn fill_regions(pen: &Pen, fills: &mut Fills, board: &Board) {
-    for figure in board.drawing.figures.iter().filter(|figure| !figure.is_operand) {
+    for figure in board.drawing.figures.iter().filter(|figure| !figure.is_operand && !figure.is_in_part) {
         if let Value::Region(region) = &figure.value {
             fills.paint(pen, region, &Motion::NONE, Color32::from_rgb(234, 240, 247));
         }

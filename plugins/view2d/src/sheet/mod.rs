@@ -18,7 +18,7 @@ use crate::parts::{self, Fills};
 use crate::pen::Pen;
 use crate::{Selection, colors, grid, symbols};
 
-pub use popups::hold_focus;
+pub use popups::{hold_focus, offer_menu};
 
 /// Text or a sign on the sheet that can be clicked.
 #[derive(Clone, Debug, PartialEq)]
@@ -70,7 +70,7 @@ impl SheetView<'_, '_> {
         let mut camera = match easel.camera.take() {
             Some((seen, camera)) if seen == board.editor.plane => camera,
             _ => Camera::fitting(
-                roomy(board.drawing.bounds().union(parts::bounds(frame, plane)), board.scene.millimetre()),
+                roomy(board.drawing.extent().union(parts::bounds(frame, plane)), board.scene.millimetre()),
                 rect,
             ),
         };

@@ -126,7 +126,7 @@ fn carry(drag: &mut Drag, position: Pos2, pointer: Pointer, board: &mut Board) {
         Drag::Box(corners) => corners[1] = position,
         Drag::Dimension(label, offset) => {
             let (dimension, step) = (super::dimensions::find(board, label), round_up(2.0 * pointer.pixel));
-            *offset = dimension.map(|dimension| (dimension.measure.offset_through(pointer.at) / step).round() * step);
+            *offset = dimension.map(|dimension| dimension.measure.offset_through(pointer.at, step));
         }
         _ => {}
     }

@@ -43,7 +43,8 @@ pub(super) fn draw_typing(ui: &egui::Ui, easel: &mut Easel, board: &mut Board) {
     let (is_param, field) = (board.is_param(&dimension), egui::Id::new("dimension text"));
     let shown = if is_param { clickwork_document::figure(dimension.value, 10) } else { dimension.text.clone() };
     let (_, text) = easel.typed.get_or_insert_with(|| (label.clone(), shown.clone()));
-    let is_entered = ui.input(|input| input.key_pressed(Key::Enter));
+    let is_entered =
+        ui.input(|input| input.key_pressed(Key::Enter) || (input.modifiers.command && input.key_pressed(Key::S)));
     let shown_box = popup(ui, "dimension", Align2::LEFT_CENTER, rect.left_center() - vec2(6.0, 0.0), |ui| {
         ui.horizontal(|ui| {
             hold_focus(ui, field, [0, text.chars().count()]);
@@ -66,21 +67,25 @@ pub(super) fn draw_typing(ui: &egui::Ui, easel: &mut Easel, board: &mut Board) {
     }
 }
 
-pub(super) fn draw_menu(ui: &egui::Ui, camera: Camera, easel: &mut Easel, board: &mut Board) {
-    let Some((at, offers)) = &board.editor.menu else { return };
-    let menu = popup(ui, "offers", Align2::LEFT_TOP, camera.to_screen(*at) + vec2(8.0, 8.0), |ui| {
-        let mut chosen = None;
+/// Shows what the last click offers beside `at`, and takes the offer that is chosen. Gives the places of the buttons.
+pub fn offer_menu(ui: &egui::Ui, at: egui::Pos2, board: &mut Board) -> Vec<(String, egui::Rect)> {
+    let (mut buttons, mut chosen) = (Vec::new(), None);
+    popup(ui, "offers", Align2::LEFT_TOP, at + vec2(8.0, 8.0), |ui| {
         ui.set_max_width(230.0);
         ui.with_layout(egui::Layout::top_down_justified(egui::Align::LEFT), |ui| {
-            for offer in offers {
+            for offer in board.editor.menu.iter().flat_map(|(_, offers)| offers) {
                 let response = ui.selectable_label(false, &offer.label).on_hover_text(&offer.detail);
-                easel.landmarks.push((format!("button {}", offer.label), response.rect));
+                buttons.push((format!("button {}", offer.label), response.rect));
                 chosen = response.clicked().then(|| offer.clone()).or(chosen.take());
             }
         });
-        chosen
     });
-    if let Some(offer) = menu.inner {
-        board.accept(offer);
+    chosen.into_iter().for_each(|offer| board.accept(offer));
+    buttons
+}
+
+pub(super) fn draw_menu(ui: &egui::Ui, camera: Camera, easel: &mut Easel, board: &mut Board) {
+    if let Some((at, _)) = &board.editor.menu {
+        easel.landmarks.extend(offer_menu(ui, camera.to_screen(*at), board));
     }
 }

@@ -1,0 +1,168 @@
+//! Finishes nodes, solids, placements and planes.
+
+use std::sync::{Arc, OnceLock};
+
+use clickwork_brep::{Pose, pose};
+use clickwork_document::{Blame, Diagnostic, Entry};
+use clickwork_sketch::{Finishing, Record, Value};
+
+use crate::mates::{followed, misfit};
+use crate::{Mate, Standing, solutions, standing};
+
+/// How a placement stands in its parent.
+#[derive(Debug)]
+pub struct Placed {
+    /// Its mates.
+    pub mates: Vec<Mate>,
+    /// The solution that it has, from child to parent.
+    pub pose: Pose,
+    /// The pose that the text gives it to be near.
+    pub hint: Pose,
+    /// Whether it came to that solution from an earlier one, and not by being nearest.
+    pub was_followed: bool,
+    all: OnceLock<Vec<Pose>>,
+    standing: OnceLock<Standing>,
+}
+
+impl Placed {
+    /// Every distinct solution, the nearest to the hint first. The first call does the search.
+    pub fn solutions(&self) -> &[Pose] {
+        self.all.get_or_init(|| solutions(&self.mates, &self.hint))
+    }
+
+    /// Which of the solutions it has.
+    pub fn chosen(&self) -> usize {
+        let apart = |other: &Pose| {
+            (other.rotation.matrix() - self.pose.rotation.matrix()).norm()
+                + (other.translation.vector - self.pose.translation.vector).norm()
+                    / (self.pose.translation.vector.norm() + f64::MIN_POSITIVE).max(other.translation.vector.norm())
+        };
+        (0..self.solutions().len())
+            .min_by(|&a, &b| apart(&self.solutions()[a]).total_cmp(&apart(&self.solutions()[b])))
+            .unwrap_or(0)
+    }
+
+    /// The solutions in an order that does not depend on the hint, and the place there of the one that it has.
+    pub fn in_steady_order(&self) -> (Vec<Pose>, usize) {
+        let (mut all, own) = (self.solutions().to_vec(), self.solutions().get(self.chosen()).copied());
+        let size = all.iter().map(|pose| pose.translation.vector.norm()).fold(f64::MIN_POSITIVE, f64::max);
+        // The direction of each mated element is the same throughout a family of poses more often than the pose is.
+        all.sort_by_cached_key(|pose| {
+            let ways = self.mates.iter().filter_map(|mate| mate.moving.moved(pose).parts().1);
+            let rest = pose
+                .rotation
+                .matrix()
+                .column_iter()
+                .map(|own| own.into_owned())
+                .chain([pose.translation.vector / size]);
+            ways.chain(rest).flat_map(|own| own.data.0[0].map(|own| -(own * 1e3).round() as i64)).collect::<Vec<_>>()
+        });
+        let chosen = all.iter().position(|pose| Some(*pose) == own).unwrap_or(0);
+        (all, chosen)
+    }
+
+    /// Whether its mates leave it no freedom.
+    pub fn is_fixed(&self) -> bool {
+        crate::mates::is_fixed(&self.mates, &self.pose)
+    }
+
+    /// The freedoms that each mate leaves, and the mates that add nothing.
+    pub fn standing(&self) -> &Standing {
+        self.standing.get_or_init(|| standing(&self.mates, &self.pose))
+    }
+}
+
+/// The pose that an entry's `at` and `rotate` give.
+pub(crate) fn written_pose(record: &Record) -> Pose {
+    pose(record.space("at").unwrap_or_default(), record.space("rotate").unwrap_or_default())
+}
+
+/// Where the entry that one of `keys` names stands in the world.
+fn carrier(finishing: &Finishing, keys: &[&str]) -> Result<Pose, Diagnostic> {
+    match keys.iter().filter_map(|key| finishing.named(key)).collect::<Vec<_>>()[..] {
+        [] => Ok(Pose::identity()),
+        [(_, record)] => Ok(record.get("value").and_then(Value::pose).unwrap_or_default()),
+        _ => Err(finishing
+            .entry
+            .fault(keys[1], format!("it can hang on its `{}` or its `{}`, but not on both", keys[0], keys[1]))),
+    }
+}
+
+fn stand(record: &mut Record, pose: Pose) {
+    record.set("value", Value::Frame(Arc::new(pose)));
+}
+
+pub(crate) fn node(finishing: &Finishing, record: &mut Record) -> Result<(), Diagnostic> {
+    carrier(finishing, &["parent"]).map(|parent| stand(record, parent * written_pose(record)))
+}
+
+pub(crate) fn plane(finishing: &Finishing, record: &mut Record) -> Result<(), Diagnostic> {
+    let own = pose(record.space("origin").unwrap_or_default(), record.space("rotate").unwrap_or_default());
+    carrier(finishing, &["node", "placement"]).map(|carrier| stand(record, carrier * own))
+}
+
+pub(crate) fn solid(finishing: &Finishing, record: &mut Record) -> Result<(), Diagnostic> {
+    let named = record.get("value").and_then(Value::solid).map(|solid| solid.named(&finishing.entry.name));
+    named.into_iter().for_each(|solid| record.set("value", solid.into()));
+    Ok(())
+}
+
+pub(crate) fn placement(finishing: &Finishing, record: &mut Record) -> Result<(), Diagnostic> {
+    let (entry, hint) = (finishing.entry, written_pose(record));
+    let mate = |(fields, row): (_, &Record)| {
+        let fixed = row
+            .get("fixed")
+            .and_then(Value::element)
+            .ok_or_else(|| Diagnostic::new(entry.span, "a mate needs `fixed`"))?;
+        Mate::read(fixed, fields, row, entry.span)
+    };
+    let mates: Vec<Mate> = entry
+        .fields
+        .rows("mates")
+        .iter()
+        .zip(record.rows("mates"))
+        .map(mate)
+        .collect::<Result<_, _>>()
+        .map_err(|fault| fault.within(entry))?;
+    let previous = finishing.previous.and_then(Record::working::<Placed>).filter(|previous| previous.hint == hint);
+    let placed = match previous {
+        Some(previous) if previous.mates == mates => previous,
+        _ => {
+            let (all, kept) = (
+                OnceLock::new(),
+                previous.and_then(|previous| followed(&previous.mates, &mates, previous.pose, &hint)),
+            );
+            let pose = kept.or_else(|| {
+                all.get_or_init(|| if mates.is_empty() { vec![hint] } else { solutions(&mates, &hint) })
+                    .first()
+                    .copied()
+            });
+            Arc::new(Placed {
+                pose: pose.ok_or_else(|| no_place(entry, &mates))?,
+                mates,
+                hint,
+                was_followed: kept.is_some(),
+                all,
+                standing: OnceLock::new(),
+            })
+        }
+    };
+    stand(record, carrier(finishing, &["parent", "node"])? * placed.pose);
+    record.attach(placed);
+    Ok(())
+}
+
+/// The fault of mates that have no solution.
+pub(crate) fn no_place(entry: &Entry, mates: &[Mate]) -> Diagnostic {
+    let misfit = misfit(mates);
+    let others: Vec<String> = misfit.with.iter().map(|other| (other + 1).to_string()).collect();
+    let message = format!(
+        "it has no place: mate {} cannot hold together with mate{} {}",
+        misfit.mate + 1,
+        if others.len() == 1 { "" } else { "s" },
+        others.join(", ")
+    );
+    let row = entry.fields.rows("mates").get(misfit.mate).and_then(|row| row.get("distance").or(row.get("angle")));
+    row.map_or_else(|| entry.fault("faces", &message), |field| Diagnostic::new(field.span, &message).within(entry))
+        .blaming(Blame::Design)
+}

@@ -1,0 +1,179 @@
+//! Which solids are on show, and how: whole or cut, together or apart.
+
+use std::collections::HashMap;
+
+use bevy::prelude::*;
+use bevy_egui::egui::Color32;
+use clickwork_brep::{Cuboid, Pose, Solid, Vec3};
+use clickwork_document::{Revision, Table};
+use clickwork_dynamics::{Frame, Shown, given_solid, solid_of, world_pose};
+use clickwork_editor::{Editor, Id, Mode, Scene};
+use clickwork_geometry::Boolean;
+use clickwork_view2d::{Selection, colors, part_color};
+
+use crate::explosion;
+
+const EXHIBITS: [[u8; 3]; 6] =
+    [[196, 204, 214], [214, 200, 172], [170, 200, 190], [200, 184, 208], [206, 208, 176], [214, 184, 176]];
+
+/// A cut through everything, square to an axis of the world.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Section {
+    /// The axis: 0 for x, 1 for y, 2 for z.
+    pub axis: usize,
+    /// How far along the product it is, from 0 to 1.
+    pub share: f64,
+    /// Whether the lower side is taken away, and not the higher.
+    pub is_flipped: bool,
+}
+
+impl Section {
+    pub(crate) fn level(&self, bounds: Cuboid) -> f64 {
+        bounds.min.lerp(&bounds.max, self.share)[self.axis]
+    }
+}
+
+/// How the product is shown while solids are modelled.
+#[derive(Resource, Clone, Debug, PartialEq)]
+pub struct Staging {
+    /// The section, if one is cut.
+    pub section: Option<Section>,
+    /// How far apart its pieces are drawn, from 0 to 1.
+    pub explosion: f64,
+    /// Whether the nodes and their dimensions are drawn.
+    pub shows_nodes: bool,
+}
+
+impl Default for Staging {
+    fn default() -> Self {
+        Self { section: None, explosion: 0.0, shows_nodes: true }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Paint {
+    pub fill: Color32,
+    pub opacity: f32,
+    pub is_selected: bool,
+}
+
+/// A solid on show.
+pub(crate) struct Actor {
+    pub role: Role,
+    /// Where it is drawn.
+    pub solid: Solid,
+    /// What the section leaves of it, which stands in the same axes.
+    pub cut: Solid,
+    /// How far the explosion has moved it.
+    pub shift: Vec3,
+    pub paint: Paint,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Role {
+    Exhibit(Id),
+    Body(usize),
+    /// A selected solid that is only a step in making another.
+    Ghost(Id),
+}
+
+#[derive(Resource, Default)]
+pub(crate) struct Stage {
+    pub actors: Vec<Actor>,
+    /// Whether every body is among the actors. Otherwise only those that were given a solid are.
+    pub has_all_bodies: bool,
+    /// Whether nothing is cut or moved apart.
+    pub is_whole: bool,
+    /// How far the explosion has moved each placement and plane.
+    pub shifts: HashMap<Id, Vec3>,
+    /// The box round the actors.
+    pub bounds: Option<Cuboid>,
+}
+
+pub(crate) fn cast(
+    scene: Scene,
+    editor: Res<Editor>,
+    shown: Res<Shown>,
+    selection: Res<Selection>,
+    staging: Res<Staging>,
+    revision: Res<Revision>,
+    mut stage: ResMut<Stage>,
+    mut last: Local<Option<(Revision, Vec<Id>, Staging)>>,
+) {
+    let Some(frame) = shown.0.as_ref().filter(|_| editor.mode != Mode::Draw) else { return };
+    let is_modelling = editor.mode == Mode::Solids;
+    let now = is_modelling.then(|| (*revision, editor.selection.clone(), staging.clone()));
+    if std::mem::replace(&mut *last, now) == *last && is_modelling && !shown.is_changed() {
+        return;
+    }
+    let staging = if is_modelling { staging.clone() } else { Staging::default() };
+    let (has_all_bodies, shifts) = (is_modelling, explosion::shifts(&scene, staging.explosion));
+    let actor = |role, solid: Solid, shift: Vec3, fill, opacity, is_selected| {
+        let solid = solid.moved(&shift.into());
+        Actor { role, cut: solid.clone(), solid, shift, paint: Paint { fill, opacity, is_selected } }
+    };
+    let is_selected = |id: &Id| is_modelling && editor.selection.contains(id);
+    let mut actors = Vec::new();
+    for (exhibit, [red, green, blue]) in scene.scenery.0.iter().zip(EXHIBITS.into_iter().cycle()) {
+        let id = (exhibit.table, exhibit.name.clone());
+        // A housing must not hide the mechanism that runs in it.
+        let opacity = if is_modelling || frame.mechanism().bodies.len() == 1 { 1.0 } else { 0.22 };
+        let (shift, is_selected) = (shifts.get(&id).copied().unwrap_or_default(), is_selected(&id));
+        let fill = Color32::from_rgb(red, green, blue);
+        actors.push(actor(Role::Exhibit(id), exhibit.solid.clone(), shift, fill, opacity, is_selected));
+    }
+    for (index, body) in frame.mechanism().bodies.iter().enumerate() {
+        let Some(solid) = (if has_all_bodies { solid_of(body) } else { given_solid(body).cloned() }) else { continue };
+        let carried = shifts.get(&(Table::Planes, body.plane.name.to_string())).copied().unwrap_or_default();
+        let shift = carried + body.plane.axes.column(2) * explosion::lift(frame, index) * staging.explosion;
+        let is_selected =
+            if is_modelling { is_selected(&(Table::Parts, body.name.to_string())) } else { selection.is(&body.name) };
+        let opacity = if is_modelling { 1.0 } else { crate::solids::opacity(frame.mechanism(), index) };
+        let (solid, fill) = (solid.moved(&world_pose(frame, index)), part_color(frame.mechanism(), index));
+        actors.push(actor(Role::Body(index), solid, shift, fill, opacity, is_selected));
+    }
+    let bounds = Some(Cuboid::round(actors.iter().flat_map(|actor| actor.solid.bounds().corners())));
+    let bounds = bounds.filter(|bounds| bounds.diagonal() > 0.0);
+    if let Some(knife) = staging.section.zip(bounds).and_then(|(section, bounds)| knife(section, bounds)) {
+        for actor in &mut actors {
+            actor.cut =
+                actor.solid.combine(Boolean::Difference, std::slice::from_ref(&knife)).unwrap_or(actor.cut.clone());
+        }
+    }
+    for id in editor.selection.iter().filter(|_| is_modelling).take(8) {
+        if let Some((solid, shift)) = ghost(&scene, frame, id, &shifts) {
+            actors.push(actor(Role::Ghost(id.clone()), solid, shift, colors::SELECTED, 0.35, true));
+        }
+    }
+    *stage = Stage {
+        actors,
+        has_all_bodies,
+        is_whole: staging.section.is_none() && staging.explosion == 0.0,
+        shifts,
+        bounds,
+    };
+}
+
+/// A block that holds all that a section takes away.
+fn knife(section: Section, bounds: Cuboid) -> Option<Solid> {
+    let (size, axis, mut center) = (bounds.diagonal(), section.axis, bounds.center());
+    center[axis] = section.level(bounds) + if section.is_flipped { -size } else { size };
+    Some(Solid::block(Vec3::new(size, size, 2.0 * size)).ok()?.moved(&(center - Vec3::z() * size).into()))
+}
+
+/// A solid or feature that is not itself on show, where the first thing that is made from it stands.
+fn ghost(scene: &Scene, frame: &Frame, id: &Id, shifts: &HashMap<Id, Vec3>) -> Option<(Solid, Vec3)> {
+    let (entity, solid) = (scene.find(id)?, scene.solid(id)?);
+    let rests_on_it = |user: &Id| scene.with_supports(scene.find(user)).contains(&entity);
+    let user = scene.scenery.0.iter().map(|exhibit| (exhibit.table, exhibit.name.clone())).find(rests_on_it);
+    let Some(user) = user else {
+        let bodies = &frame.mechanism().bodies;
+        let body = bodies.iter().position(|body| rests_on_it(&(Table::Parts, body.name.to_string())))?;
+        return Some((
+            solid.moved(&if solid.is_placed { Pose::identity() } else { world_pose(frame, body) }),
+            Vec3::zeros(),
+        ));
+    };
+    let shift = shifts.get(&user).copied().unwrap_or_default();
+    (user != *id).then(|| (solid.moved(&scene.pose(&user).unwrap_or_default()), shift))
+}

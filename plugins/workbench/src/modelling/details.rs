@@ -1,0 +1,217 @@
+//! What the inspector adds for a node, a solid, a feature or a placement.
+
+use std::sync::Arc;
+
+use bevy_egui::egui::{self, Button, RichText};
+use clickwork_brep::{Mass, Solid, Vec3};
+use clickwork_document::{Quantity, Table, figure};
+use clickwork_editor::Id;
+use clickwork_solid::Placed;
+use clickwork_view2d::colors;
+use clickwork_view3d::Errand;
+
+use crate::layout::Desk;
+use crate::{fields, theme};
+
+#[derive(Default)]
+pub(super) struct Workings {
+    mass: Errand<Solid, Option<Mass>>,
+    /// A placement whose solutions and freedoms are known, by its address. Holding it keeps that from being reused.
+    placed: Errand<usize, Arc<Placed>>,
+}
+
+pub(crate) fn draw_details(ui: &mut egui::Ui, desk: &mut Desk, id: &Id) {
+    match id.0 {
+        Table::Nodes => draw_analysis(ui, desk, id),
+        Table::Features => draw_feature_params(ui, desk, id),
+        Table::Placements => draw_mates(ui, desk, id),
+        _ => {}
+    }
+    let scene = &desk.board.scene;
+    let shown = scene.scenery.0.iter().find(|own| own.table == id.0 && own.name == id.1).map(|own| &own.solid);
+    if let Some(solid) = shown.or(scene.solid(id)).cloned() {
+        draw_measures(ui, desk, solid);
+    }
+}
+
+fn triple(numbers: Vec3, size: f64) -> String {
+    numbers.iter().map(|own| figure(if own.abs() < 1e-6 * size { 0.0 } else { *own }, 4)).collect::<Vec<_>>().join(", ")
+}
+
+fn draw_analysis(ui: &mut egui::Ui, desk: &mut Desk, id: &Id) {
+    let Some((tree, node)) = desk.board.scene.node_tree().and_then(|tree| tree.find(&id.1).map(|node| (tree, node)))
+    else {
+        return;
+    };
+    let (moved, changed) = (tree.moved_by(node), tree.changed_by(node));
+    let carried = tree
+        .names
+        .iter()
+        .zip(moved)
+        .filter(|(name, is_moved)| *is_moved && **name != id.1)
+        .map(|(name, _)| name.as_str());
+    let dimensions = |wanted: bool| {
+        tree.dimensions
+            .iter()
+            .zip(&changed)
+            .filter(|(_, own)| **own == wanted)
+            .map(|((name, _), _)| name.as_str())
+            .collect()
+    };
+    let lists: [(_, _, Vec<&str>); 3] = [
+        ("carries", colors::REACTION, carried.collect()),
+        ("changes", colors::HAND, dimensions(true)),
+        ("keeps", colors::INK, dimensions(false)),
+    ];
+    let at = tree.poses[node].translation.vector;
+    theme::row(ui, RichText::new("in the world").weak(), |ui| {
+        _ = ui.label(format!("{} {}", triple(at, at.norm()), desk.board.scene.unit(Quantity::Length)))
+    });
+    for (place, (title, ink, names)) in lists.iter().filter(|(.., names)| !names.is_empty()).enumerate() {
+        if place == 0 {
+            theme::heading(ui, "Moving it", |_| {});
+        }
+        let more = if names.len() > 20 { format!(" and {} more", names.len() - 20) } else { String::new() };
+        fields::row(ui, title, "", |ui| {
+            ui.add(egui::Label::new(RichText::new(names[..names.len().min(20)].join(", ") + &more).color(*ink)).wrap())
+        });
+    }
+}
+
+fn draw_feature_params(ui: &mut egui::Ui, desk: &mut Desk, id: &Id) {
+    let scene = &desk.board.scene;
+    let Some(entry) = scene.find(id).and_then(|own| scene.entry(own)) else { return };
+    let kind = entry
+        .fields
+        .references("kind")
+        .first()
+        .and_then(|own| scene.entry(scene.find(&(Table::FeatureKinds, own.name.clone()))?));
+    let given = |name: &String| {
+        entry.fields.values("with").iter().find(|(own, _)| own == name).map(|(_, value)| scene.text_of(value))
+    };
+    let default = |value| {
+        scene
+            .calculator
+            .evaluate(value)
+            .ok()
+            .and_then(|own| own.number())
+            .map_or(value.name().unwrap_or_default().into(), |own| figure(own, 6))
+    };
+    let params = kind.iter().flat_map(|kind| kind.fields.values("params"));
+    let rows: Vec<[String; 3]> = params
+        .map(|(name, value)| {
+            [
+                name.clone(),
+                format!("A param of its kind; {} by default", default(value)),
+                given(name).unwrap_or_default(),
+            ]
+        })
+        .collect();
+    if !rows.is_empty() {
+        theme::heading(ui, "Its params", |_| {});
+    }
+    for [name, help, now] in rows {
+        if let Some(typed) = fields::text_row(ui, desk, id, &name, &help, &now) {
+            desk.board.set_feature_param(id, &name, &typed);
+        }
+    }
+}
+
+/// The placement as it is now if its search is done, and otherwise as it last was with as many mates.
+fn searched(desk: &mut Desk, id: &Id) -> Option<(Arc<Placed>, bool)> {
+    let (placed, errand) = (desk.board.scene.placed(id)?, &mut desk.panels.workings.details.placed);
+    let own = placed.clone();
+    errand.ask(Arc::as_ptr(&placed) as usize, move || {
+        _ = (own.solutions(), own.standing());
+        own
+    });
+    let (_, last) = errand.latest().filter(|(_, last)| last.mates.len() == placed.mates.len())?;
+    Some((last.clone(), Arc::ptr_eq(last, &placed)))
+}
+
+/// Gives the selected placement its next solution, or the one before.
+pub(crate) fn step_solution(desk: &mut Desk, is_onward: bool) {
+    let [id] = &desk.board.editor.selection.clone()[..] else { return };
+    if let Some((placed, true)) = searched(desk, id) {
+        let (solutions, chosen) = placed.in_steady_order();
+        if solutions.len() > 1 {
+            desk.board.choose_solution(
+                id,
+                &solutions[(chosen + if is_onward { 1 } else { solutions.len() - 1 }) % solutions.len()],
+            );
+        }
+    }
+}
+
+fn draw_mates(ui: &mut egui::Ui, desk: &mut Desk, id: &Id) {
+    let scene = &desk.board.scene;
+    let Some(entry) = scene.find(id).and_then(|own| scene.entry(own)) else { return };
+    let describe = |row: &clickwork_document::Fields| {
+        let typed = |key: &str| row.get(key).map(|field| scene.document.source().typed(field.span));
+        let key = if row.get("angle").is_some() { "angle" } else { "distance" };
+        let (moving, fixed) = (typed("moving").unwrap_or_default(), typed("fixed").unwrap_or_default());
+        (
+            format!("{moving} to {fixed}{}", if row.flag("opposed") == Some(true) { ", opposed" } else { "" }),
+            key,
+            typed(key).unwrap_or_default(),
+        )
+    };
+    let rows: Vec<_> = entry.fields.rows("mates").iter().map(describe).collect();
+    let placed = searched(desk, id)
+        .map(|(placed, _)| placed)
+        .filter(|placed| !rows.is_empty() && placed.mates.len() == rows.len());
+    for (number, (sides, key, now)) in rows.into_iter().enumerate() {
+        theme::heading(ui, &format!("Mate {}", number + 1), |ui| {
+            if desk.button(ui, &format!("Remove mate {}", number + 1), "", Button::new("Remove").small()) {
+                desk.board.remove_mate(id, number);
+            }
+        });
+        ui.add(egui::Label::new(RichText::new(sides).small()).wrap());
+        if let Some(typed) =
+            fields::text_row(ui, desk, &(id.0, format!("{} {number}", id.1)), key, "A number or an expression", &now)
+        {
+            desk.board.set_mate(id, number, &typed);
+        }
+        if let Some(standing) = placed.as_ref().map(|placed| placed.standing()) {
+            let text = match standing.steps[number + 1] {
+                _ if standing.redundant.contains(&number) => RichText::new("It adds nothing.").color(colors::HAND),
+                left if left.count() == 0 => RichText::new("Then it is fixed."),
+                left => RichText::new(format!("Then it {left}.")).color(colors::ACCENT),
+            };
+            ui.add(egui::Label::new(text).wrap());
+        }
+    }
+    if let Some((solutions, chosen)) = placed.map(|placed| placed.in_steady_order()).filter(|(all, _)| all.len() > 1) {
+        theme::heading(ui, &format!("Solution {} of {}", chosen + 1, solutions.len()), |ui| {
+            for (name, hint, is_onward) in [("Next", "Right arrow", true), ("Previous", "Left arrow", false)] {
+                if desk.button(ui, name, hint, Button::new(name).small()) {
+                    step_solution(desk, is_onward);
+                }
+            }
+        });
+    }
+}
+
+fn draw_measures(ui: &mut egui::Ui, desk: &mut Desk, solid: Solid) {
+    let (errand, unit, own) =
+        (&mut desk.panels.workings.details.mass, desk.board.scene.unit(Quantity::Length), solid.clone());
+    errand.ask(solid.clone(), move || own.mass().ok());
+    let Some((measured, Some(mass))) = errand.latest() else { return };
+    let size = solid.bounds().diagonal();
+    let figures = [
+        ("volume", format!("{} {unit}³", figure(mass.volume, 5))),
+        ("area", format!("{} {unit}²", figure(mass.area, 5))),
+        ("centroid", format!("{} {unit}", triple(mass.centroid, size))),
+        ("faces", mass.face_areas.iter().filter(|area| **area > 1e-10 * size * size).count().to_string()),
+    ];
+    let inertias = ["ixx", "iyy", "izz"]
+        .into_iter()
+        .zip(0..)
+        .map(|(name, axis)| (name, format!("{} {unit}^5", figure(mass.inertia[(axis, axis)], 5))));
+    theme::heading(ui, "Measures", |_| {});
+    for (name, value) in figures.into_iter().chain(inertias) {
+        theme::row(ui, RichText::new(name).weak(), |ui| {
+            _ = ui.label(RichText::new(value).color(if *measured == solid { colors::INK } else { colors::FAINT }))
+        });
+    }
+}
