@@ -18,11 +18,8 @@
 //! What this crate exports is the stable interface. The crates under `plugins/` are its parts, and may change.
 
 mod examples;
-mod model;
 #[cfg(feature = "window")]
 mod window;
-
-use bevy_app::{PluginGroup, PluginGroupBuilder};
 
 pub use clickwork_document::{Blame, ClickworkSystems, Edit, Edits, Faults, Quantity, Report, Source, Units};
 pub use clickwork_dynamics::{
@@ -34,23 +31,9 @@ pub use clickwork_playtest::{
     Check, CheckKind, Findings, Playtest, Probe, ProbeStats, Questions, Run, Sample, Standing, Verdict,
 };
 pub use clickwork_sketch::Diagnosis;
+pub use clickwork_study::{ClickworkPlugins, Model, ModelError};
 #[cfg(feature = "window")]
 pub use clickwork_view3d::piece_mesh;
 pub use examples::{Example, example, examples};
-pub use model::{Model, ModelError};
 #[cfg(feature = "window")]
 pub use window::workbench;
-
-/// Everything that reads, solves and runs a model, with no graphics.
-pub struct ClickworkPlugins;
-
-impl PluginGroup for ClickworkPlugins {
-    fn build(self) -> PluginGroupBuilder {
-        PluginGroupBuilder::start::<Self>()
-            .add(clickwork_document::DocumentPlugin)
-            .add(clickwork_sketch::SketchPlugin)
-            .add(clickwork_solid::SolidPlugin)
-            .add(clickwork_dynamics::DynamicsPlugin)
-            .add(clickwork_playtest::PlaytestPlugin)
-    }
-}

@@ -3,7 +3,7 @@
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
 use bevy::window::WindowResizeConstraints;
-use clickwork_workbench::{Library, WorkbenchPlugin};
+use clickwork_workbench::{Library, Recovery, WorkbenchPlugin};
 
 use crate::{ClickworkPlugins, Edit, Source};
 
@@ -26,6 +26,7 @@ pub fn workbench(source: Source, edits: Vec<Edit>) -> App {
             .set(LogPlugin { level: Level::ERROR, ..default() }),
     )
     .add_plugins((ClickworkPlugins, WorkbenchPlugin))
+    .insert_resource(Recovery::for_user())
     .insert_resource(Library::new(source, edits, examples));
     app
 }

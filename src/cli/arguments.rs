@@ -9,7 +9,8 @@ const EXITS: &str = "Exit codes:
   0  done, and every check passed
   1  the design is at fault: a check failed, or a sketch, a tree or a placement has no solution
   2  the input is at fault
-  3  the motion cannot go on (a jam)";
+  3  the motion cannot go on (a jam)
+  130  stopped by Ctrl-C";
 
 /// Playtest mechanisms before anyone makes them. With no command, opens MODEL in the window.
 #[derive(Parser)]
@@ -50,6 +51,15 @@ pub enum Command {
     },
     /// Say what moving a node changes, or find the tree that gives the model's variations
     Tree(TreeOptions),
+    /// Write parts to print or cut, or the motion to look at, in the format that the file's extension names
+    Export(ExportOptions),
+    /// Print the JSON Schema of the model file, for editors
+    Schema,
+    /// Print a script that completes these commands in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
     /// List the built-in models, or print the text of one to start your own from
     Examples {
         /// The model to print
@@ -76,13 +86,59 @@ pub struct TreeOptions {
     pub apply: bool,
 }
 
+#[derive(Args)]
+pub struct ExportOptions {
+    #[command(flatten)]
+    pub playing: Playing,
+    /// The file to write: .stl or .3mf to print, .dxf or .svg to cut, .glb, .png or .gif to look at
+    #[arg(short, long, value_name = "FILE")]
+    pub output: PathBuf,
+    /// Only this part, placement, solid or region; with --plots, this probe
+    #[arg(long, value_name = "NAME")]
+    pub only: Option<String>,
+    /// For .dxf and .svg: the width that the cutter takes away, in the model's units
+    #[arg(long, value_name = "WIDTH", value_parser = not_negative, allow_negative_numbers = true)]
+    pub kerf: Option<f64>,
+    /// For .stl and .3mf: leave the bodies where they are in the product, and not laid out apart
+    #[arg(long)]
+    pub assembled: bool,
+    /// For .svg: plot the probes, and not the outlines
+    #[arg(long)]
+    pub plots: bool,
+    /// For .png and .gif: a plane to show, or `3d`. May be repeated
+    #[arg(long, value_name = "PLANE")]
+    pub view: Vec<String>,
+    /// For .png: the moment to show [default: the start, with the motion ghosted]
+    #[arg(long, value_name = "SECONDS", value_parser = not_negative, allow_negative_numbers = true)]
+    pub time: Option<f64>,
+    /// For .png and .gif: the width in pixels [default: 1200 and 800]
+    #[arg(long, value_name = "PIXELS", value_parser = clap::value_parser!(u32).range(100..=4000))]
+    pub width: Option<u32>,
+    /// For .gif: simulated seconds in each of its own [default: so that it lasts from 2 to 10 s]
+    #[arg(long, value_parser = positive, allow_negative_numbers = true)]
+    pub speed: Option<f64>,
+}
+
 #[derive(Args, Default)]
 pub struct RunOptions {
-    /// A model file, or the name of a built-in model
-    pub model: PathBuf,
+    #[command(flatten)]
+    pub playing: Playing,
     /// Also report every two solids that pass through each other, with the time and the volume
     #[arg(long)]
     pub interference: bool,
+    /// Write the time and every probe to this file, one row for each sample
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+}
+
+/// What is run, and how.
+#[derive(Args, Default)]
+pub struct Playing {
+    /// A model file, the name of a built-in model, or a saved playtest
+    pub model: PathBuf,
+    /// Make the pushes and slider moves of this saved playtest on the model
+    #[arg(long, value_name = "FILE")]
+    pub playtest: Option<PathBuf>,
     /// Seconds to simulate, in place of the model's
     #[arg(long, value_name = "SECONDS", value_parser = positive, allow_negative_numbers = true)]
     pub duration: Option<f64>,
@@ -92,9 +148,16 @@ pub struct RunOptions {
     /// `spring` for contact at true stiffness, `rigid` for crowds of loose parts [default: the model's, or spring]
     #[arg(long, value_parser = ["spring", "rigid"], hide_possible_values = true)]
     pub engine: Option<String>,
-    /// Write the time and every probe to this file, one row for each sample
-    #[arg(long, value_name = "FILE")]
-    pub csv: Option<PathBuf>,
+}
+
+impl Playing {
+    /// The edits of `[run]` that the flags ask for.
+    pub fn edits(&self) -> impl Iterator<Item = Edit> {
+        let numbers = [("duration", self.duration), ("accuracy", self.accuracy)]
+            .map(|(key, own)| (key, own.map(|own| format!("{own:?}"))));
+        let settings = numbers.into_iter().chain([("engine", self.engine.clone())]);
+        settings.filter_map(|(key, value)| Some(Edit::setting(clickwork_document::Table::Run, key, value?)))
+    }
 }
 
 fn assignment(text: &str) -> Result<(String, String), String> {
@@ -107,6 +170,14 @@ fn positive(text: &str) -> Result<f64, String> {
         .ok()
         .filter(|number: &f64| number.is_finite() && *number > 0.0)
         .ok_or_else(|| "it must be a positive number".into())
+}
+
+fn not_negative(text: &str) -> Result<f64, String> {
+    if text.parse() == Ok(0.0) {
+        Ok(0.0)
+    } else {
+        positive(text).map_err(|_| "it must be a number, and not negative".into())
+    }
 }
 
 fn accuracy(text: &str) -> Result<f64, String> {

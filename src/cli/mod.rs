@@ -1,7 +1,9 @@
 //! The command line.
 
 mod arguments;
+mod export;
 mod output;
+mod progress;
 mod rows;
 mod run;
 mod solids;
@@ -16,10 +18,12 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 use clickwork::{Blame, Edit, Model, ModelError, Source};
 use clickwork_document::{Diagnostic, Span, nearest};
+use clickwork_playtest::Script;
+use clickwork_study::SavedPlaytest;
 
-use arguments::{Cli, Command, Common};
+use arguments::{Cli, Command, Common, Playing};
 
-const COMMANDS: [&str; 4] = ["run", "solve", "tree", "examples"];
+const COMMANDS: [&str; 7] = ["run", "solve", "tree", "export", "examples", "schema", "completions"];
 
 /// How a command ended. The numbers are its exit code.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,6 +32,7 @@ enum Exit {
     DesignAtFault = 1,
     InputAtFault = 2,
     Jammed = 3,
+    Interrupted = 130,
 }
 
 /// A command that could not do its work, and what to say on standard error.
@@ -37,6 +42,10 @@ struct Stop {
 }
 
 impl Stop {
+    fn unwritten(path: &Path, error: impl std::fmt::Display) -> Self {
+        Self::input(format!("cannot write {}: {error}", path.display()))
+    }
+
     fn input(message: impl std::fmt::Display) -> Self {
         Self { exit: Exit::InputAtFault, message: format!("error: {message}") }
     }
@@ -68,6 +77,13 @@ pub fn main() -> ExitCode {
         }
         Some(Command::Examples { name }) => examples(name.as_deref(), &cli.common),
         Some(Command::Run(options)) => run::run(options, &cli.common),
+        Some(Command::Export(options)) => export::export(options, &cli.common),
+        Some(Command::Schema) => output::json(&clickwork_document::json_schema()),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Cli::command(), "clickwork", &mut script);
+            output::print(String::from_utf8_lossy(&script).trim_end())
+        }
         Some(Command::Tree(options)) => tree::tree(options, &cli.common),
         Some(Command::Solve { model }) => solve::solve(model, &cli.common),
     };
@@ -90,13 +106,46 @@ fn find(model: &Path) -> Result<Source, ModelError> {
             };
             Err(fault.report(&Source::new(name.clone(), "")).into())
         }
+        _ if is_playtest(model) => Ok(SavedPlaytest::read(model)?.source()),
         _ => Ok(Source::read(model)?),
     }
 }
 
 /// Opens a model with the `--set` values and any other edits.
 fn load(model: &Path, common: &Common, others: impl IntoIterator<Item = Edit>) -> Result<Model, ModelError> {
-    Model::open_with(find(model)?, common.edits().chain(others))
+    Model::open_with(find(model)?, common.edits().chain(others)).inspect(|model| output::warn(&model.warnings()))
+}
+
+fn is_playtest(path: &Path) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(SavedPlaytest::EXTENSION))
+}
+
+/// Opens a model, and gives what is to be done to it.
+fn load_script(playing: &Playing, common: &Common) -> Result<(Model, Script), ModelError> {
+    let mut model = load(&playing.model, common, playing.edits())?;
+    let Some(saved) = playing.playtest.as_ref().or(Some(&playing.model).filter(|own| is_playtest(own))) else {
+        let script = model.script();
+        return Ok((model, script));
+    };
+    let (mut script, remarks) = SavedPlaytest::read(saved)?.script(&mut model, playing.playtest.is_none())?;
+    if let Some(duration) = playing.duration {
+        script.end = 0.0;
+        script.cues.retain(|cue| cue.time < duration);
+    }
+    output::warn(&remarks);
+    Ok((model, script))
+}
+
+/// Refuses to write over a file that the command reads.
+fn check_output(path: &Path, model: &Model, playing: &Playing) -> Result<(), Stop> {
+    let named = model.world().resource::<clickwork_sketch::Functions>().files.paths();
+    let mut read = named.iter().chain([&playing.model]).chain(&playing.playtest);
+    let is_read = path.is_file() && read.any(|own| own.canonicalize().ok() == path.canonicalize().ok());
+    if is_read {
+        Err(Stop::input(format!("{} is the model itself, or one of its files; write to another", path.display())))
+    } else {
+        Ok(())
+    }
 }
 
 fn examples(name: Option<&Path>, common: &Common) -> Result<(), Stop> {

@@ -23,6 +23,10 @@ pub fn complain(text: &str) {
     let _ = writeln!(std::io::stderr().lock(), "{text}");
 }
 
+pub fn warn(remarks: &[String]) {
+    remarks.iter().for_each(|remark| complain(&format!("warning: {remark}")));
+}
+
 /// Rows in aligned columns. Those listed in `numeric` are set to the right.
 pub fn table(rows: impl IntoIterator<Item = Vec<String>>, numeric: &[usize]) -> String {
     let rows: Vec<Vec<String>> = rows.into_iter().collect();

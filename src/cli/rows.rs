@@ -1,34 +1,27 @@
 //! Streams a run's rows to a CSV file.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use clickwork::{Questions, Sample};
+use clickwork_document::{Replacement, as_csv_text};
 
 use super::Stop;
 
 pub struct Rows {
     path: PathBuf,
-    writer: csv::Writer<File>,
+    writer: csv::Writer<Replacement>,
     /// The first write that failed. Later rows are dropped.
     failure: Option<csv::Error>,
 }
 
 impl Rows {
-    /// `model` is the file that must not be written over.
-    pub fn create(path: &Path, questions: &Questions, model: Option<&Path>) -> Result<Self, Stop> {
-        if model.is_some_and(|model| {
-            path.canonicalize().is_ok_and(|path| model.canonicalize().is_ok_and(|model| model == path))
-        }) {
-            return Err(Stop::input(format!("{} is the model itself; give --csv another file", path.display())));
-        }
-        let mut writer = csv::Writer::from_path(path).map_err(|error| cannot_write(path, &error))?;
-        // A spreadsheet would run a name that starts like a formula; the apostrophe keeps it text.
-        let as_text = |name: &str| {
-            if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{name}") } else { name.to_owned() }
-        };
+    pub fn create(path: &Path, questions: &Questions) -> Result<Self, Stop> {
+        let file = Replacement::begin(path).map_err(|error| Stop::unwritten(path, error))?;
+        let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(file);
         let failure = writer
-            .write_record(std::iter::once("t".into()).chain(questions.probes.iter().map(|probe| as_text(&probe.name))))
+            .write_record(
+                std::iter::once("t".into()).chain(questions.probes.iter().map(|probe| as_csv_text(&probe.name))),
+            )
             .err();
         Ok(Self { path: path.into(), writer, failure })
     }
@@ -41,16 +34,21 @@ impl Rows {
         }
     }
 
+    /// Whether going on is pointless. If only the reader has gone, the checks are still worth judging.
     pub fn has_failed(&self) -> bool {
-        self.failure.is_some()
+        self.failure.as_ref().is_some_and(
+            |own| !matches!(own.kind(), csv::ErrorKind::Io(own) if own.kind() == std::io::ErrorKind::BrokenPipe),
+        )
     }
 
-    pub fn finish(mut self) -> Result<(), Stop> {
-        let failure = self.failure.or_else(|| self.writer.flush().err().map(Into::into));
-        failure.map_or(Ok(()), |error| Err(cannot_write(&self.path, &error)))
+    pub fn finish(self) -> Result<(), Stop> {
+        let finished = || self.writer.into_inner().map_err(|error| error.into_error())?.finish();
+        match self.failure.map_or_else(finished, |error| {
+            Err(if let csv::ErrorKind::Io(own) = error.kind() { own.kind().into() } else { error.into() })
+        }) {
+            // A reader that has stopped listening is not an error.
+            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Stop::unwritten(&self.path, error)),
+            _ => Ok(()),
+        }
     }
-}
-
-fn cannot_write(path: &Path, error: &csv::Error) -> Stop {
-    Stop::input(format!("cannot write {}: {error}", path.display()))
 }

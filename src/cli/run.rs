@@ -1,45 +1,36 @@
 //! The `run` command.
 
-use std::time::{Duration, Instant};
-
-use clickwork::{Edit, ModelError, Standing};
-use clickwork_document::Table;
+use clickwork::{ModelError, Standing};
 use clickwork_dynamics::Clashes;
-use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{Common, RunOptions};
+use super::progress::Progress;
 use super::rows::Rows;
 use super::summary::Summary;
-use super::{Exit, Stop, load, output};
-
-/// A run shows its progress once it has taken this long.
-const QUIET: Duration = Duration::from_millis(500);
+use super::{Exit, Stop, check_output, load_script, output};
 
 pub fn run(options: &RunOptions, common: &Common) -> Result<(), Stop> {
-    let settings = [("duration", options.duration), ("accuracy", options.accuracy)];
-    let edits =
-        settings.into_iter().filter_map(|(key, value)| Some(Edit::setting(Table::Run, key, format!("{:?}", value?))));
-    let engine = options.engine.iter().map(|engine| Edit::setting(Table::Run, "engine", engine));
-    let model = match load(&options.model, common, edits.chain(engine)) {
-        Ok(model) => model,
+    let (model, script) = match load_script(&options.playing, common) {
+        Ok(loaded) => loaded,
         Err(error) => return super::solve::report_unsolved(error, common),
     };
-    let mut run = model.start();
-    let duration = run.mechanism().settings.duration;
-    let mut rows = options
-        .csv
-        .as_ref()
-        .map(|path| Rows::create(path, run.findings().questions(), model.source().path()))
-        .transpose()?;
-    let (mut summary, mut progress) = (Summary::new(common.json), Progress { began: Instant::now(), bar: None });
+    let mut run = script.start();
+    options.csv.iter().try_for_each(|path| check_output(path, &model, &options.playing))?;
+    let mut rows = options.csv.as_ref().map(|path| Rows::create(path, run.findings().questions())).transpose()?;
+    let (mut summary, progress) =
+        (Summary::new(common.json, model.warnings()), Progress::new(format!("simulating {} s", run.end())));
     let (mut halt, mut clashes) = (None, options.interference.then(Clashes::default));
-    while run.time() < duration && halt.is_none() && !rows.as_ref().is_some_and(Rows::has_failed) {
+    while run.time() < run.end()
+        && progress.goes_on(run.time() / run.end())
+        && halt.is_none()
+        && !rows.as_ref().is_some_and(Rows::has_failed)
+    {
         let mut times = Vec::new();
         let observe = |sample: clickwork::Sample| {
             times.extend(clashes.is_some().then_some(sample.time));
             rows.iter_mut().for_each(|rows| rows.add(sample));
         };
-        match run.step(duration, observe) {
+        match run.step_on(observe) {
             Ok(stride) => {
                 summary.note(stride.events());
                 if let Some(clashes) = &mut clashes {
@@ -48,7 +39,6 @@ pub fn run(options: &RunOptions, common: &Common) -> Result<(), Stop> {
             }
             Err(reason) => halt = Some(reason),
         }
-        progress.show(run.time(), duration);
     }
     drop(progress);
     summary.clashes = clashes.as_ref().map(Clashes::found);
@@ -68,33 +58,10 @@ pub fn run(options: &RunOptions, common: &Common) -> Result<(), Stop> {
         .collect();
     match halt {
         Some(halt) => Err(Stop { exit: Exit::Jammed, message: format!("error: {halt}") }),
+        None if run.time() < run.end() => {
+            Err(Stop { exit: Exit::Interrupted, message: format!("stopped at {} s", run.time() as f32) })
+        }
         None if unmet.is_empty() => Ok(()),
         None => Err(Stop { exit: Exit::DesignAtFault, message: unmet.join("\n") }),
-    }
-}
-
-/// A bar on standard error, if that is a terminal.
-struct Progress {
-    began: Instant,
-    bar: Option<ProgressBar>,
-}
-
-impl Progress {
-    fn show(&mut self, time: f64, duration: f64) {
-        const TICKS: u64 = 10_000;
-        if self.bar.is_none() && self.began.elapsed() > QUIET {
-            let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent}%, {eta} left")
-                .unwrap_or_else(|_| ProgressStyle::default_bar());
-            self.bar = Some(ProgressBar::new(TICKS).with_style(style).with_prefix(format!("simulating {duration} s")));
-        }
-        if let Some(bar) = &self.bar {
-            bar.set_position((time / duration * TICKS as f64) as u64);
-        }
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
     }
 }

@@ -11,10 +11,12 @@ use super::{Stop, find, output, solids};
 
 pub fn solve(model: &Path, common: &Common) -> Result<(), Stop> {
     let (model, outcome) = Model::attempt(find(model)?, common.edits());
+    output::warn(&model.warnings());
     if common.json && outcome.as_ref().err().is_none_or(|error| error.blame() == Blame::Design) {
         let mut report =
             outcome.as_ref().err().map_or_else(|| for_programs(&model.values(), model.diagnosis()), unsolved);
         (report["solids"], report["placements"]) = solids::for_programs(&model)?;
+        report["warnings"] = model.warnings().into();
         output::json(&report)?;
         return Ok(outcome?);
     }

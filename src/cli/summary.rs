@@ -22,6 +22,7 @@ pub struct Summary {
     touches: BTreeMap<[Arc<str>; 2], (f64, usize)>,
     /// What interferes, if that was looked for.
     pub clashes: Option<Vec<Clash>>,
+    warnings: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -35,6 +36,7 @@ pub struct RunReport<'a> {
     mobility: usize,
     redundant_joints: Vec<&'a str>,
     halt: Option<Value>,
+    warnings: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
     interference: Option<Vec<Value>>,
     events: Vec<EventReport<'a>>,
@@ -48,8 +50,8 @@ struct EventReport<'a> {
 }
 
 impl Summary {
-    pub fn new(keeps_events: bool) -> Self {
-        Self { events: keeps_events.then(Vec::new), touches: BTreeMap::new(), clashes: None }
+    pub fn new(keeps_events: bool, warnings: Vec<String>) -> Self {
+        Self { events: keeps_events.then(Vec::new), touches: BTreeMap::new(), clashes: None, warnings }
     }
 
     pub fn note(&mut self, events: &[Event]) {
@@ -81,12 +83,13 @@ impl Summary {
             duration: run.time(),
             steps: run.steps(),
             wall_seconds: run.stepping_time().as_secs_f64(),
-            passed: halt.is_none() && findings.all_passed(),
+            passed: halt.is_none() && run.time() >= run.end() && findings.all_passed(),
             probes: probes.collect(),
             checks: checks.collect(),
             mobility: run.mechanism().mobility,
             redundant_joints: redundant_joints(run),
             halt: halt.map(|halt| json!({ "time": halt.time(), "parts": halt.parts(), "message": halt.to_string() })),
+            warnings: &self.warnings,
             interference: self.clashes.as_ref().map(|all| all.iter().map(|own| json!({ "solids": own.names, "first": own.first, "time": own.time, "volume": own.volume })).collect()),
             events: events.collect(),
         }
@@ -153,7 +156,7 @@ impl Summary {
         );
         let standing = |place: usize| match findings.check(place).standing {
             Standing::Passed => "pass",
-            Standing::Open if halt.is_some() => "open",
+            Standing::Open if halt.is_some() || run.time() < run.end() => "open",
             _ => "FAIL",
         };
         let checks = questions

@@ -109,8 +109,10 @@ fn synthesize(model: &Model, tree: &NodeTree, applies: bool, common: &Common) ->
             });
         }
     };
-    let text =
-        applies.then(|| model.source().changed(&tree.reparenting(&parents))).transpose().map_err(ModelError::from)?;
+    let text = applies
+        .then(|| model.source().changed(&tree.reparenting(&parents, model.source())))
+        .transpose()
+        .map_err(ModelError::from)?;
     let parents: Vec<[&str; 2]> = parents
         .iter()
         .zip(&tree.names)

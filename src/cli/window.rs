@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::arguments::{Common, RunOptions};
+use super::arguments::{Common, Playing, RunOptions};
 use super::{Stop, find, load, output};
 
 pub fn open(model: Option<&Path>, common: &Common) -> Result<(), Stop> {
@@ -12,12 +12,19 @@ pub fn open(model: Option<&Path>, common: &Common) -> Result<(), Stop> {
         Err(error) if error.blame() != clickwork::Blame::Design => return Err(error.into()),
         outcome => outcome.err(),
     };
-    let Err(reason) = show(find(model)?, common) else { return Ok(()) };
+    let Err(reason) =
+        show(if super::is_playtest(model) { clickwork::Source::default().at(model) } else { find(model)? }, common)
+    else {
+        return Ok(());
+    };
     if let Some(error) = unsolved {
         return super::solve::report_unsolved(error, common);
     }
     output::complain(&format!("No window: {reason}.\nRunning the model without one instead.\n"));
-    super::run::run(&RunOptions { model: model.into(), ..RunOptions::default() }, common)
+    super::run::run(
+        &RunOptions { playing: Playing { model: model.into(), ..Playing::default() }, ..RunOptions::default() },
+        common,
+    )
 }
 
 #[cfg(not(feature = "window"))]

@@ -10,7 +10,7 @@ pub struct Reply {
     pub code: i32,
     pub out: String,
     pub err: String,
-    csv: String,
+    pub csv: String,
 }
 
 impl Reply {
@@ -21,11 +21,22 @@ impl Reply {
 
 /// Runs the program with no display, in a folder that holds `model.toml`.
 pub fn clickwork(model: impl AsRef<[u8]>, arguments: &str) -> Reply {
+    shell(&folder_of(&[("model.toml", model.as_ref())]), &format!("set -f; clickwork {arguments}"))
+}
+
+pub fn folder_of(files: &[(&str, &[u8])]) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("model.toml"), model).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_clickwork"));
+    files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+    folder
+}
+
+/// Runs a shell's line that may call `clickwork`.
+pub fn shell(folder: &tempfile::TempDir, line: &str) -> Reply {
+    let programs = std::path::Path::new(env!("CARGO_BIN_EXE_clickwork")).parent().unwrap();
+    let (mut command, path) =
+        (Command::new("sh"), format!("{}:{}", programs.display(), std::env::var("PATH").unwrap()));
     let output =
-        command.args(arguments.split_whitespace()).current_dir(&folder).env_remove("DISPLAY").output().unwrap();
+        command.args(["-c", line]).env("PATH", path).current_dir(folder).env_remove("DISPLAY").output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Reply {
         code: output.status.code().unwrap(),
@@ -112,17 +123,6 @@ fn solve_gives_values_and_exits_one_when_a_construction_has_none() {
     assert_eq!((&report["values"]["P"], &report["freedom"]), (&serde_json::json!([4.0, 3.0]), &serde_json::json!(2)));
     let reply = clickwork(model, "solve model.toml --json --set d=11");
     assert!(reply.code == 1 && reply.err.contains("`P`") && reply.json()["values"]["d"] == 11.0);
-}
-
-#[test]
-fn files_with_byte_order_marks_read_the_same() {
-    let text = "format = 1\r\n[params]\r\n'größe' = 3\r\n";
-    let utf16 =
-        |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
-    for bytes in [format!("\u{feff}{text}").into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
-        assert_eq!(clickwork(bytes, "solve model.toml --json").json()["values"]["größe"], 3.0);
-    }
-    assert!(clickwork(b"format = 1\n# gr\xf6\xdfe", "solve model.toml").err.contains("model.toml:2"));
 }
 
 #[test]

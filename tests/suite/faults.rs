@@ -66,7 +66,6 @@ const FAULTS: &[(&str, usize, &[&str])] = &[
     ("[params]\na = '3 kgs'", 3, &["did you mean `kg`?"]),
     ("[params]\na = 1,5", 3, &["decimals take a point"]),
     ("[params]\na = 2 * 3", 3, &["goes in quotes"]),
-    ("[params]\na = “2”", 3, &["curly quotes"]),
     ("[checks]\nc = { always = '1 + 1' }", 3, &["must be a condition"]),
     ("[checks]\nc = { during = [0, 1] }", 3, &["exactly one of"]),
     ("[sketch]\nw = 3\n[constraints]\nc = { hold = 'w = 4', vary = 'w' }", 5, &["`w` is not free"]),

@@ -171,3 +171,16 @@ fn the_chosen_solution_holds_as_a_param_changes() {
         }
     }
 }
+
+#[test]
+fn one_face_on_another_is_one_family_and_lands_square() {
+    let ways = || (0..6).map(|own| Vec3::ith(own / 2, if own % 2 == 0 { 1.0 } else { -1.0 }));
+    for (fixed, moving) in ways().flat_map(|fixed| ways().map(move |moving| (fixed, moving))) {
+        let (fixed, moving) = (Element::Plane(fixed * 20.0, fixed), Element::Plane(moving * 4.0, moving));
+        let found = solutions(&[Mate { fixed, moving, setting: Setting::Distance(0.0, true) }], &Pose::identity());
+        assert!(
+            found.len() == 1 && found[0].rotation.matrix().iter().all(|own| (own - own.round()).abs() < 1e-6),
+            "{fixed:?} {moving:?} {found:?}"
+        );
+    }
+}

@@ -166,3 +166,10 @@ fn wishes_that_no_tree_gives_are_named_with_the_reason() {
     assert_eq!((reply.code, &reply.json()["conflict"]), (1, &["pair", "last"].into()));
     assert!(reply.err.contains("in common"), "{}", reply.err);
 }
+
+#[test]
+fn a_node_that_is_hung_anew_still_follows_its_params() {
+    let hung = clickwork("", "tree plate --synthesize --apply").out;
+    let volume = &clickwork(hung, "solve model.toml --set thickness=9 --json").json()["solids"]["plate"]["volume"];
+    assert_close(volume.as_f64().unwrap(), 9.0 * std::f64::consts::PI * (32.0 * 32.0 - 64.0), 1e-6);
+}

@@ -9,10 +9,10 @@ use clickwork_geometry::Vec2;
 
 use crate::support::*;
 
-struct Bench(App);
+pub struct Bench(App);
 
 impl Bench {
-    fn new(source: Source, memory: usize) -> Self {
+    pub fn new(source: Source, memory: usize) -> Self {
         let mut bench = Self(App::new());
         bench.0.add_plugins(ClickworkPlugins).insert_resource(Playtest::with_memory(memory));
         bench.playtest().is_playing = false;
@@ -24,21 +24,21 @@ impl Bench {
         Self::new(Source::new("test", format!("format = 1\n{text}")), 1 << 26)
     }
 
-    fn playtest(&mut self) -> Mut<'_, Playtest> {
+    pub fn playtest(&mut self) -> Mut<'_, Playtest> {
         self.0.world_mut().resource_mut()
     }
 
-    fn edit(&mut self, edit: Edit) {
+    pub fn edit(&mut self, edit: Edit) {
         self.0.world_mut().resource_mut::<Edits>().push(edit);
         self.0.update();
     }
 
-    fn play(&mut self, seconds: f64) {
+    pub fn play(&mut self, seconds: f64) {
         self.playtest().advance(seconds, Duration::MAX);
         self.0.update();
     }
 
-    fn probe(&mut self, place: usize) -> f64 {
+    pub fn probe(&mut self, place: usize) -> f64 {
         let playtest = self.playtest();
         playtest.read_probes(&playtest.frame().unwrap())[place].unwrap()
     }

@@ -11,15 +11,19 @@ use fastrand::Rng;
 
 use crate::support::open;
 
-/// Checks a property for each seed, and names every seed that breaks it.
-fn for_seeds(usual: Range<u64>, property: impl Fn(&mut Rng) -> Result<(), String>) {
+/// The seeds that `CLICKWORK_SEEDS` names, or else the usual ones.
+pub fn seeds(usual: Range<u64>) -> Range<u64> {
     let chosen = std::env::var("CLICKWORK_SEEDS").ok().and_then(|range| {
         let (from, to) = range.split_once("..")?;
         Some(from.parse().ok()?..to.parse().ok()?)
     });
-    let broken = chosen
-        .unwrap_or(usual)
-        .filter_map(|seed| Some(format!("seed {seed}: {}", property(&mut Rng::with_seed(seed)).err()?)));
+    chosen.unwrap_or(usual)
+}
+
+/// Checks a property for each seed, and names every seed that breaks it.
+fn for_seeds(usual: Range<u64>, property: impl Fn(&mut Rng) -> Result<(), String>) {
+    let broken =
+        seeds(usual).filter_map(|seed| Some(format!("seed {seed}: {}", property(&mut Rng::with_seed(seed)).err()?)));
     let broken: Vec<String> = broken.collect();
     assert!(broken.is_empty(), "{}", broken.join("\n"));
 }

@@ -28,6 +28,7 @@ fn each_built_in_feature_takes_or_adds_its_volume_where_its_faces_put_it() {
         ("boss", "'bottom', 'right', 'back'", "diameter = 4, height = 3", 12.0 * PI, [30.0, 10.0, -1.5]),
         ("pocket", "'top', 'right', 'front'", "length = 12, corner = 2", -2.0 * (80.0 + 4.0 * PI), [30.0, -10.0, 9.0]),
         ("pocket", "'top', 'right', 'front'", "corner = 0", -160.0, [30.0, -10.0, 9.0]),
+        ("pocket", "'top', 'right', 'front'", "corner = 4", -2.0 * (16.0 + 16.0 * PI), [30.0, -10.0, 9.0]),
         ("step", "'top', 'right'", "width = 6, depth = 4", -960.0, [37.0, 0.0, 8.0]),
         ("slot", "'top', 'front'", "width = 3, x = 12", -480.0, [0.0, -8.0, 9.0]),
     ] {
@@ -63,6 +64,7 @@ fn faults_in_solids_name_their_line_and_cause() {
         ("[features]\nf = { kind = 'hole', on = 'slab', faces = ['top'] }", "needs 3 faces"),
         ("[features]\nf = { kind = 'slot', on = 'slab', faces = ['top', 'left'], with = { widht = 1 } }", "`width`"),
         ("[features]\nf = { kind = 'slot', on = 'slab', faces = ['top', 'bottom'] }", "no place"),
+        ("[features]\nf = { kind = 'slot', on = 'slab', faces = ['top', 'left'], with = { depth = -3 } }", "outside"),
         ("[nodes]\nA = { parent = 'A' }", "itself"),
         ("\nflat = 'extrude(circle([0, 0], 1), 2, 2)'", "height is zero"),
         ("\nover = 'revolve(circle([1, 0], 2))'", "its own axis"),
@@ -184,9 +186,17 @@ fn primitives_are_added_combined_drilled_and_mated_without_typing() {
     pick(&mut sheet, (Table::Features, "hole1"), &["block1.top"], [0.0; 3]);
     sheet.act(|board| board.accept(board.editor.menu.clone().unwrap().1.remove(0)));
     let name = sheet.act(|board| board.editor.selection[0].clone());
-    sheet.act(move |board| board.set_mate(&name, 0, "2.5"));
+    sheet.act(move |board| board.set_mate(&name, 0, "distance", "2.5"));
     assert_near(middle_of(&mut sheet, "block2").unwrap().centroid.z, 17.5, 1e-9);
     assert!(middle_of(&mut sheet, "hole1").is_some(), "what is only mated to is still shown");
-    (0..2).for_each(|_| sheet.act(|board| board.undo()));
+    sheet.act(|board| board.editor.selection = vec![(Table::Features, "hole1".into())]);
+    sheet.act(|board| board.accept(board.solid_offers().into_iter().find(|own| own.label == "Place").unwrap()));
+    sheet.act(|board| board.slide(&(Table::Placements, "hole1".into()), &["0"; 3].map(String::from), 2, [0.0, 4.0]));
+    assert_near(middle_of(&mut sheet, "block2").unwrap().centroid.z, 21.5, 1e-9);
+    sheet.act(|board| board.editor.selection = vec![(Table::Features, "hole1".into())]);
+    sheet.act(|board| board.delete_selection());
+    assert!(!sheet.text().contains("[features]"), "{:?}", sheet.act(|board| board.editor.notice.clone()));
+    assert_near(middle_of(&mut sheet, "block2").unwrap().centroid.z, 21.5, 1e-9);
+    (0..5).for_each(|_| sheet.act(|board| board.undo()));
     assert_eq!(sheet.text(), text);
 }

@@ -9,11 +9,7 @@ use clickwork_editor::{Editor, Mode};
 
 use crate::driver::Driver;
 
-fn text(driver: &Driver) -> String {
-    driver.ask(|world| world.resource::<Document>().source().text().to_owned())
-}
-
-fn start_empty(driver: &Driver) {
+pub fn start_empty(driver: &Driver) {
     driver.key("ctrl+n");
     driver.until("the sheet is empty", |world| {
         world.resource::<Editor>().mode == Mode::Draw && world.resource::<Document>().source().text() == "format = 1\n"
@@ -38,11 +34,10 @@ fn retype(driver: &Driver, field: &'static str, text: &str) {
 fn save_and_run(driver: &Driver, neighbour: &Path, name: &str) -> serde_json::Value {
     let file = neighbour.with_file_name(name);
     driver.key("ctrl+s");
-    driver.key("ctrl+a");
-    driver.enter(file.to_str().unwrap());
-    assert_eq!(std::fs::read_to_string(&file).unwrap(), text(driver));
+    driver.enter_path(&file);
+    assert_eq!(std::fs::read_to_string(&file).unwrap(), driver.text());
     let output = Command::new(env!("CARGO_BIN_EXE_clickwork")).arg("run").arg(&file).arg("--json").output().unwrap();
-    assert!(output.status.success(), "{}\n{}", String::from_utf8_lossy(&output.stderr), text(driver));
+    assert!(output.status.success(), "{}\n{}", String::from_utf8_lossy(&output.stderr), driver.text());
     serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["probes"].take()
 }
 
@@ -97,7 +92,7 @@ pub fn four_bar(driver: &Driver, neighbour: &Path) {
 }
 
 pub fn editing(driver: &Driver, _: &Path) {
-    let saved = text(driver);
+    let saved = driver.text();
     driver.press(driver.landmark("figure P1", 0.0));
     [[-10.0, 20.0], [-40.0, 0.0], [0.0, -30.0]].into_iter().for_each(|place| driver.move_to(driver.on_sheet(place)));
     driver.release();
@@ -107,9 +102,9 @@ pub fn editing(driver: &Driver, _: &Path) {
         (x - expected_x).hypot(y - expected_y) < 2.0 && rocker_y < driver.on_sheet([0.0, 10.0])[1],
         "the crank points down, and the rocker is still up"
     );
-    assert_ne!(text(driver), saved);
+    assert_ne!(driver.text(), saved);
     driver.key("ctrl+z");
-    assert_eq!(text(driver), saved);
+    assert_eq!(driver.text(), saved);
 
     driver.click("dimension length1", 0.5);
     driver.click("button Slider", 0.5);
@@ -126,7 +121,7 @@ pub fn editing(driver: &Driver, _: &Path) {
     driver.key("t");
     driver.key("ctrl+n");
     driver.click("button Cancel", 0.5);
-    while text(driver) != saved {
+    while driver.text() != saved {
         assert!(
             driver.ask(|world| world.resource::<clickwork_editor::History>().can_undo()),
             "undo never came to the saved text"

@@ -69,6 +69,22 @@ impl Driver {
         self.release();
     }
 
+    pub fn click_when_shown(&self, name: &'static str) {
+        self.until(name, move |world| world.resource::<Landmarks>().point(name, 0.5).is_some());
+        self.frames(3);
+        self.click(name, 0.5);
+    }
+
+    pub fn text(&self) -> String {
+        self.ask(|world| world.resource::<clickwork_document::Document>().source().text().to_owned())
+    }
+
+    /// Types a path into the open dialog.
+    pub fn enter_path(&self, path: &std::path::Path) {
+        self.key("ctrl+a");
+        self.enter(path.to_str().unwrap());
+    }
+
     pub fn key(&self, key: &str) {
         self.send(&format!("key {key}"));
     }

@@ -5,6 +5,7 @@
 
 mod drawing;
 mod driver;
+mod files;
 mod modelling;
 mod testing;
 
@@ -32,6 +33,11 @@ const TESTS: &[(&str, Test)] = &[
     ("a_cam_and_follower_drawn_from_nothing_work_by_contact", drawing::cam),
     ("a_dragged_node_changes_what_its_tree_says", modelling::node),
     ("a_mate_is_made_by_picking_faces", modelling::mate),
+    ("closing_asks_first", files::closing),
+    ("a_dropped_drawing_becomes_parts_and_is_exported", files::drop_and_export),
+    ("a_playtest_by_hand_is_saved_and_replayed_exactly", files::playtest),
+    ("a_file_that_changed_on_disk_is_not_overwritten_unasked", files::rival),
+    ("unsaved_work_survives_a_kill", files::kill),
 ];
 
 fn main() -> AppExit {
@@ -40,6 +46,7 @@ fn main() -> AppExit {
     std::fs::write(&file, clickwork::example("shutter-sticks").unwrap().text()).unwrap();
     let (asker, questions) = channel::<Question>();
     let mut app = clickwork::workbench(Source::read(&file).unwrap(), Vec::new());
+    app.insert_resource(clickwork_workbench::Recovery::in_folder(&folder.path().join("drafts")));
     app.insert_non_send(questions).add_systems(Last, |world: &mut World| {
         while let Ok(question) = world.non_send::<Receiver<Question>>().try_recv() {
             question(world);

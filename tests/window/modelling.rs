@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use clickwork_brep::{Mass, Vec3};
-use clickwork_document::Document;
 use clickwork_editor::{Editor, Mode};
 use clickwork_solid::Scenery;
 
@@ -28,19 +27,15 @@ pub fn node(driver: &Driver, _: &Path) {
     driver.click("button plate", 0.5);
     driver.until("the plate is open", |world| world.resource::<Editor>().mode == Mode::Solids);
     driver.frames(5);
-    let text = || driver.ask(|world| world.resource::<Document>().source().text().to_owned());
-    let (first, written) = (mass(driver, "plate"), text());
+    let (first, written) = (mass(driver, "plate"), driver.text());
     driver.click("node bore", 0.5);
     driver.picture("solids-nodes");
     drag_back(driver);
     assert!(mass(driver, "plate").volume < first.volume - 100.0, "the hole's rim stays, so the hole grows");
     driver.key("ctrl+z");
-    assert_eq!(text(), written);
+    assert_eq!(driver.text(), written);
 
-    driver.until("a tree is found", |world| {
-        world.resource::<clickwork_workbench::Landmarks>().point("button Apply", 0.5).is_some()
-    });
-    driver.click("button Apply", 0.5);
+    driver.click_when_shown("button Apply");
     assert_eq!(mass(driver, "plate"), first, "applying it moves nothing");
     drag_back(driver);
     let moved = mass(driver, "plate");

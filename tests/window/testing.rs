@@ -98,6 +98,8 @@ pub fn slow_motion(driver: &Driver, _: &Path) {
 pub fn reloading(driver: &Driver, file: &Path) {
     let text = std::fs::read_to_string(file).unwrap();
     std::fs::write(file, text.replace("thickness = 0.8", "thicknes = 0.8")).unwrap();
+    // A slider has been moved, so there are changes here too.
+    driver.click_when_shown("button Load it");
     driver.until("the fault shows", |world| {
         world.resource::<Faults>().reports().iter().any(|report| report.message.contains("thicknes"))
     });

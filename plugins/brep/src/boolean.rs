@@ -6,7 +6,6 @@ use clickwork_geometry::{Boolean, Vec2};
 use manifold_rust::manifold::Manifold;
 use manifold_rust::types::{Error, MeshGL64, OpType};
 
-use crate::pose::carry;
 use crate::solid::Form;
 use crate::{Boundary, Cuboid, Face, Solid, SolidError, Surface, Vec3};
 
@@ -35,8 +34,7 @@ pub(crate) fn evaluate(boolean: Boolean, operands: &[Solid]) -> Result<Boundary,
     }
     let (mut meshes, mut faces) = (Vec::new(), 0);
     for operand in &operands {
-        let mut mesh = Boundary::clone(&*operand.boundary()?);
-        mesh.vertices.iter_mut().for_each(|vertex| *vertex = carry(&operand.pose, *vertex));
+        let mut mesh = operand.boundary()?.moved(&operand.pose);
         mesh.faces.iter_mut().for_each(|face| *face += faces);
         faces += operand.faces().len() as u32;
         meshes.push(mesh);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::Vec3;
+use crate::{Pose, Vec3};
 
 /// The surface of a solid. Every side of a facet is a side of exactly one other.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -34,6 +34,12 @@ pub struct Hit {
 }
 
 impl Boundary {
+    /// The boundary after a motion.
+    pub fn moved(&self, pose: &Pose) -> Self {
+        let vertices = self.vertices.iter().map(|vertex| crate::pose::carry(pose, *vertex)).collect();
+        Self { vertices, triangles: self.triangles.clone(), faces: self.faces.clone() }
+    }
+
     /// The corners of a facet.
     pub fn corners(&self, facet: usize) -> [Vec3; 3] {
         self.triangles[facet].map(|corner| self.vertices[corner as usize])

@@ -31,7 +31,7 @@ impl std::fmt::Display for SolidError {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Flat(what) => write!(out, "it would have no volume, since its {what} is zero"),
-            Self::CrossesAxis => write!(out, "it would pass through its own axis"),
+            Self::CrossesAxis => write!(out, "what is turned must lie wholly on the positive side of its own axis"),
             Self::TooLarge => write!(out, "a solid may have {MOST_PRIMITIVES} primitives, nested {DEEPEST} deep"),
             Self::Open(cause) => write!(out, "its surface does not close ({cause})"),
         }

@@ -10,7 +10,7 @@ use crate::{Boundary, STEP, Surface, Vec3};
 /// An arc that turns less than this and runs on smoothly from another such is part of a fitted curve.
 const SHORT_ARC: f64 = 0.1;
 /// The most that a fitted curve turns along one facet.
-const FITTED_STEP: f64 = 0.025;
+const FITTED_STEP: f64 = 0.012;
 
 /// Each loop of a region, cut into the stretches that sweep one face each.
 fn stretches(region: &Region) -> Vec<Vec<&[Edge]>> {

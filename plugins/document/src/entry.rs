@@ -63,6 +63,20 @@ pub struct Reference {
 }
 
 impl Fields {
+    /// Every expression, those in its lists of tables too.
+    pub fn expressions(&self) -> Vec<&Expression> {
+        let mut found = Vec::new();
+        for field in &self.0 {
+            match &field.written {
+                Written::Expression(expression) => found.push(expression),
+                Written::Values(values) => found.extend(values.iter().map(|(_, value)| value)),
+                Written::Rows(rows) => found.extend(rows.iter().flat_map(Self::expressions)),
+                _ => {}
+            }
+        }
+        found
+    }
+
     /// The field for `key`, if it was written.
     pub fn get(&self, key: &str) -> Option<&Field> {
         self.0.iter().find(|field| field.key.name == key)

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::Quantity;
+use crate::tidy::straight;
 use crate::units::SUFFIXES;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,6 +38,7 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("]", "]"),
     (",", ","),
     ("−", "-"),
+    ("–", "-"),
     ("×", "*"),
     ("≤", "<="),
     ("≥", ">="),
@@ -49,8 +51,11 @@ pub(crate) fn token_at(text: &str, from: usize) -> (Token<'_>, Range<usize>) {
     let (token, length) = match rest.chars().next() {
         None => (Token::End, 0),
         Some(first) if first.is_ascii_digit() || first == '.' => number(rest),
-        Some(quote @ ('\'' | '"')) => {
-            rest[1..].find(quote).map_or((Token::Stray, 1), |end| (Token::Text(&rest[1..=end]), end + 2))
+        Some(first) if straight(first).is_some() => {
+            let (opening, inner) = (first.len_utf8(), &rest[first.len_utf8()..]);
+            let closes = |own: char| if first.is_ascii() { own == first } else { straight(own) == straight(first) };
+            let closing = inner.match_indices(closes).next();
+            closing.map_or((Token::Stray, opening), |(at, own)| (Token::Text(&inner[..at]), opening + at + own.len()))
         }
         Some(first) if first == '_' || unicode_ident::is_xid_start(first) => {
             let name = &rest[..rest.find(|c| !unicode_ident::is_xid_continue(c)).unwrap_or(rest.len())];

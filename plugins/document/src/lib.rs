@@ -3,12 +3,15 @@
 //! The text is the only thing saved. Each entry of it becomes an entity with a [`Definition`], and an edit touches
 //! only the entities whose definitions differ afterwards.
 
+mod attachments;
 mod change;
 mod diagnostic;
 mod edit;
 mod entry;
 mod expression;
+mod files;
 mod index;
+mod json_schema;
 mod layout;
 mod lexer;
 mod parser;
@@ -17,15 +20,19 @@ mod plugin;
 mod reader;
 mod schema;
 mod source;
+mod tidy;
 mod units;
 
+pub use attachments::quoted;
 pub use change::{Change, is_name, spell};
 pub use diagnostic::{Blame, Diagnostic, Report, Span, nearest};
 pub use edit::Edit;
 pub use entry::{Entry, Field, Fields, Reference, Written};
 pub use expression::{Expression, Term};
+pub use files::{Replacement, as_csv_text, decode, path_from, read_at_most};
 pub use index::Index;
+pub use json_schema::json_schema;
 pub use plugin::{ClickworkSystems, Definition, Document, DocumentPlugin, Edits, Faults, Redefined, Revision};
 pub use schema::{Form, Key, Table};
 pub use source::Source;
-pub use units::{Quantity, Units, figure};
+pub use units::{Quantity, Units, figure, round_up, ticks};

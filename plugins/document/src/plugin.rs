@@ -93,6 +93,12 @@ impl Edits {
     pub fn push(&mut self, edit: Edit) {
         self.0.push(edit);
     }
+
+    /// Queues an edit before any others.
+    #[doc(hidden)]
+    pub fn push_first(&mut self, edit: Edit) {
+        self.0.insert(0, edit);
+    }
 }
 
 /// What is wrong with the model now. While anything is, the last good mechanism stays in use.

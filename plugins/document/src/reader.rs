@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// The version of the file format that this program reads.
-const FORMAT: i64 = 1;
+pub(crate) const FORMAT: i64 = 1;
 const BUILT_IN: &str = include_str!("built_in.toml");
 pub(crate) const RESERVED: &[(&str, &str)] = &[
     ("t", "the time"),
@@ -58,7 +58,11 @@ pub(crate) fn read(source: &Source) -> Result<(Units, Vec<Entry>), Vec<Diagnosti
 
 /// The feature kinds of another file. Like built-in entries, they have no place in the model's text.
 fn kinds_in(model: &Source, file: &str, units: Units) -> Result<Vec<Entry>, crate::Report> {
-    let source = Source::read(model.path().map_or(file.into(), |path| path.with_file_name("").join(file)))?;
+    let path = model.folder().join(file);
+    if path.exists() && !path.is_file() {
+        return Err(Diagnostic::new(Span::default(), "this is not a file").report(model));
+    }
+    let source = Source::read(path)?;
     let document = toml_edit::Document::parse(source.text())
         .map_err(|error| syntax_fault(source.text(), &error).report(&source))?;
     check_format(document.as_table()).map_err(|fault| fault.report(&source))?;
@@ -87,7 +91,10 @@ fn syntax_fault(text: &str, error: &toml_edit::TomlError) -> Diagnostic {
     let fault = Diagnostic::new(Span { end: span.end.max(span.start + 1), ..span }, error.message().trim());
     let line = text.split('\n').nth(text[..text.floor_char_boundary(span.start)].matches('\n').count()).unwrap_or("");
     let value = line.split_once('=').map_or("", |(_, value)| value.trim());
-    let has_decimal_comma = value.split_once(',').is_some_and(|(whole, _)| whole.parse::<i64>().is_ok());
+    let has_decimal_comma =
+        line.split('=').skip(1).filter_map(|own| own.split_once(',')).any(|(whole, rest)| {
+            whole.trim().parse::<i64>().is_ok() && rest.starts_with(|own: char| own.is_ascii_digit())
+        });
     if line.contains(['“', '”', '‘', '’']) {
         fault.help("this line has curly quotes; use straight ones: \"")
     } else if line.contains('−') {

@@ -146,6 +146,7 @@ const PARAMS: &[Key] = &[
     may("min", Number, "The low end of its slider"),
     may("max", Number, "The high end of its slider"),
     may("step", Positive, "What its slider moves by, such as 1 for a count"),
+    may("tolerance", NotNegative, "How far it may be off, either way, as three standard deviations"),
     may("unit", Text, "The unit shown beside its slider; a suffix on `value` or `min` gives it too"),
 ];
 const SKETCH: &[Key] = &[must("value", Anything, "A number, point, curve or region")];

@@ -159,3 +159,17 @@ pub fn figure(number: f64, digits: usize) -> String {
         format!("{rounded:e}")
     }
 }
+
+/// The first of 1, 2 and 5 times a power of ten that is at least `least`: a spacing for a grid or a ruler.
+pub fn round_up(least: f64) -> f64 {
+    let decade = 10f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0].into_iter().map(|factor| factor * decade).find(|length| *length >= least).unwrap_or(10.0 * decade)
+}
+
+/// The round numbers between two bounds, of which there are at most about `count`.
+pub fn ticks([low, high]: [f64; 2], count: f64) -> impl Iterator<Item = f64> {
+    let step = round_up((high - low) / count);
+    ((low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64)
+        .take(100)
+        .map(move |own| own as f64 * step)
+}

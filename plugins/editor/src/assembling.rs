@@ -1,12 +1,12 @@
 //! The actions that start from picked faces, edges and vertices: mates and features.
 
 use clickwork_brep::{Pose, Vec3};
-use clickwork_document::{Change, Table, figure};
+use clickwork_document::{Change, Table, figure, spell};
 use clickwork_geometry::Vec2;
 use clickwork_solid::{Placed, pose_changes};
 
 use crate::numbers::{number_text, rounded};
-use crate::plan::{Refusal, names, toml};
+use crate::plan::{Plan, Refusal, names, toml};
 use crate::{Board, Id, Offer};
 
 /// What a click on a solid is for.
@@ -101,9 +101,9 @@ impl Board<'_, '_> {
         self.commit(&pose_changes(id.0, &id.1, solution));
     }
 
-    /// Gives one of a placement's mates another distance or angle.
-    pub fn set_mate(&mut self, id: &Id, mate: usize, typed: &str) {
-        let rows = self.mate_rows(id, Some((mate, typed)));
+    /// Gives a key of one of a placement's mates another value.
+    pub fn set_mate(&mut self, id: &Id, mate: usize, key: &str, typed: &str) {
+        let rows = self.mate_rows(id, Some((mate, key, typed)));
         self.commit(&[Change::Set(id.0, id.1.clone(), "mates", list_of_rows(&rows))]);
     }
 
@@ -139,14 +139,20 @@ impl Board<'_, '_> {
         let has_parent = |child: &clickwork_document::Entry| {
             child.fields.references("parent").first().map(|own| own.name.as_str()) == parent
         };
-        if moving.owner == fixed.owner
+        if moving.owner == fixed.owner {
+            return Err("both are on one solid; pick the second on another".into());
+        }
+        if self.followers(&moving.owner).contains(&fixed.owner.1) && parent.is_some()
             || self
                 .scene
                 .with_supports(self.scene.find(&fixed.owner))
                 .iter()
                 .any(|own| Some(*own) == self.scene.find(&moving.owner) && child.is_some())
         {
-            return Err("pick the second on something that does not rest on the first".into());
+            return Err(format!(
+                "{} is placed by {} already; pick them the other way round",
+                fixed.owner.1, moving.owner.1
+            ));
         }
         if let Some(child) = child.filter(|child| !child.fields.rows("mates").is_empty() && !has_parent(child)) {
             return Err(format!("{} is mated to its parent already, and all its mates must be to that", child.name));
@@ -193,11 +199,12 @@ impl Board<'_, '_> {
                     plan.outcome.made = Some(moving.owner.clone());
                 }
                 None => {
-                    _ = plan.add(
+                    let name = plan.add(
                         Table::Placements,
                         plan.fresh_or_same(Table::Placements, &moving.owner.1),
                         [("solid", toml(&moving.owner.1))].into_iter().chain(hung).chain([mates]).collect(),
-                    )
+                    );
+                    self.adopt(&mut plan, &moving.owner, &name);
                 }
             }
             Offer::new(label, row, plan.outcome)
@@ -205,21 +212,58 @@ impl Board<'_, '_> {
         Ok(settings.map(offer).collect())
     }
 
-    /// Each of a placement's mates, as TOML. One of them may be given another distance or angle.
-    fn mate_rows(&self, id: &Id, retyped: Option<(usize, &str)>) -> Vec<String> {
+    /// The placements that are mated to a solid where it stands in the world.
+    fn followers(&self, solid: &Id) -> Vec<String> {
+        let made_from = self.scene.with_supports(self.scene.find(solid).filter(|_| solid.0 != Table::Placements));
+        let is_on_it = |row: &clickwork_document::Fields| {
+            let Some(clickwork_document::Term::Call(_, arguments)) = row.expression("fixed").map(|own| &own.term)
+            else {
+                return false;
+            };
+            let named = arguments.first().and_then(|own| self.scene.index.find(Table::Solids, own.name()?));
+            named.is_some_and(|(_, entity)| made_from.contains(&entity))
+        };
+        let loose = self
+            .scene
+            .written(Table::Placements)
+            .filter(|(_, own)| ["parent", "node"].iter().all(|key| own.fields.get(key).is_none()));
+        loose
+            .filter(|(_, own)| own.fields.rows("mates").iter().any(is_on_it))
+            .map(|(_, own)| own.name.clone())
+            .collect()
+    }
+
+    /// Hangs what is mated to a solid from the placement that the solid is being given.
+    pub(crate) fn adopt(&self, plan: &mut Plan, solid: &Id, placement: &str) {
+        let hang = |child| Change::Set(Table::Placements, child, "parent", toml(placement));
+        plan.outcome.changes.extend(self.followers(solid).into_iter().map(hang));
+    }
+
+    /// Each of a placement's mates, as TOML. One of them may be given a new value for a key.
+    fn mate_rows(&self, id: &Id, retyped: Option<(usize, &str, &str)>) -> Vec<String> {
         let rows = self
             .scene
             .find(id)
             .filter(|_| id.0 == Table::Placements)
             .and_then(|entity| self.scene.entry(entity))
             .map_or(&[][..], |entry| entry.fields.rows("mates"));
-        let field = |mate: usize, field: &clickwork_document::Field| {
-            let new = retyped.filter(|(own, _)| *own == mate && matches!(field.key.name, "distance" | "angle"));
-            let text = new.map_or_else(|| self.scene.document.source().typed(field.span), |(_, text)| text.into());
-            format!("{} = {}", field.key.name, clickwork_document::spell(&text, field.key.form))
-        };
         let row = |(mate, row): (usize, &clickwork_document::Fields)| {
-            format!("{{ {} }}", row.0.iter().map(|own| field(mate, own)).collect::<Vec<_>>().join(", "))
+            let mut fields: Vec<_> = row
+                .0
+                .iter()
+                .map(|own| (own.key.name, spell(&self.scene.document.source().typed(own.span), own.key.form)))
+                .collect();
+            if let Some((_, key, typed)) = retyped.filter(|(own, ..)| *own == mate) {
+                fields.retain(|(own, _)| *own != key);
+                fields.extend(
+                    (key != "opposed" || typed == "true")
+                        .then(|| (key, if key == "opposed" { typed.into() } else { toml(typed) })),
+                );
+            }
+            format!(
+                "{{ {} }}",
+                fields.iter().map(|(key, value)| format!("{key} = {value}")).collect::<Vec<_>>().join(", ")
+            )
         };
         rows.iter().enumerate().map(row).collect()
     }

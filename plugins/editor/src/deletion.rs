@@ -2,7 +2,7 @@
 
 use bevy_ecs::entity::{EntityHashMap, EntityHashSet};
 use bevy_ecs::prelude::Entity;
-use clickwork_document::{Change, Expression, Table, Term, Written};
+use clickwork_document::{Change, Expression, Table, Term};
 use clickwork_sketch::mentions;
 
 use crate::{Board, Scene};
@@ -30,6 +30,12 @@ impl Mender<'_, '_, '_> {
         }
     }
 
+    fn is_doomed_face(&self, name: &Expression) -> bool {
+        let Term::Text(name) = &name.term else { return false };
+        let owner = name.split_once('.').and_then(|(owner, _)| self.scene.index.find(Table::Solids, owner));
+        owner.is_some_and(|(_, entity)| self.doomed.contains(&entity))
+    }
+
     /// The corner that a doomed fillet rounds.
     fn corner(&self, fillet: &Expression) -> Option<&Expression> {
         let written = self.scene.entry(self.entity(fillet)?)?.fields.expression("value")?;
@@ -55,6 +61,8 @@ impl Mender<'_, '_, '_> {
                 .filter(|piece| self.corner(piece).is_none())
                 .map(|piece| self.mended(piece))
                 .collect::<Option<_>>()?,
+            // A doomed solid takes its own faces with it.
+            "face" | "edge" | "corner" if arguments.iter().any(|own| self.is_doomed_face(own)) => return None,
             "union" => each.flatten().collect(),
             "difference" => self.mended(arguments.first()?).map(|_| each.flatten().collect())?,
             named if named.starts_with(char::is_alphabetic) => each.collect::<Option<_>>()?,
@@ -70,12 +78,7 @@ impl Mender<'_, '_, '_> {
     /// The changes that let an entry do without what is doomed, if it can.
     fn mend(&self, entity: Entity) -> Option<Vec<Change>> {
         let entry = self.scene.entry(entity)?;
-        let expressions = entry
-            .fields
-            .0
-            .iter()
-            .filter_map(|field| if let Written::Expression(own) = &field.written { Some(own) } else { None });
-        let hurt: Vec<&Expression> = expressions.filter(|own| self.count(own) > 0).collect();
+        let hurt: Vec<&Expression> = entry.fields.expressions().into_iter().filter(|own| self.count(own) > 0).collect();
         let all = mentions(entry, &self.scene.index, &self.scene.calculator.functions)
             .iter()
             .filter(|(named, _)| self.doomed.contains(named))

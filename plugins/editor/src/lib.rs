@@ -9,6 +9,7 @@ mod dragging;
 mod drawing;
 mod enclosures;
 mod history;
+mod importing;
 mod marks;
 mod modelling;
 mod numbers;

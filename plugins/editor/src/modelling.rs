@@ -129,7 +129,10 @@ impl Board<'_, '_> {
             } else {
                 plan.fresh(table, &stem)
             };
-            plan.add(table, name, vec![(key, toml(&text))]);
+            let name = plan.add(table, name, vec![(key, toml(&text))]);
+            if table == Table::Placements {
+                self.adopt(&mut plan, &self.editor.selection[0], &name);
+            }
             Some(Offer::new(label, text, plan.outcome))
         };
         made.into_iter().filter_map(offer).collect()

@@ -16,6 +16,7 @@ mod fillet;
 mod fit;
 mod gear;
 mod mesh;
+mod nesting;
 mod offset;
 mod real;
 mod region;

@@ -1,10 +1,6 @@
 //! Triangles for drawing a region. Contact never sees them.
 
-use std::f64::consts::PI;
-
-use crate::region::winding_angle;
-use crate::section::enclosed_area;
-use crate::{Edge, Region, Vec2, cross};
+use crate::{Region, Vec2, cross};
 
 /// A region as triangles, with its arcs cut into short chords.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -18,18 +14,8 @@ pub struct Triangles {
 impl Region {
     /// Fills the region with triangles. Chords of an arc cover at most `step` radians.
     pub fn triangles(&self, step: f64) -> Triangles {
-        let area = |edges: &[Edge]| enclosed_area(edges, edges[0].start);
-        let (mut islands, holes): (Vec<_>, Vec<_>) = self.loops.iter().partition(|edges| area(edges) > 0.0);
-        // A hole belongs to the smallest island round it.
-        islands.sort_by(|a, b| area(a).total_cmp(&area(b)));
-        let mut groups: Vec<Vec<&Vec<Edge>>> = islands.iter().map(|island| vec![*island]).collect();
-        for hole in holes {
-            if let Some(group) = groups.iter_mut().find(|group| winding_angle(group[0], hole[0].at(0.37)) > PI) {
-                group.push(hole);
-            }
-        }
         let mut mesh = Triangles::default();
-        for group in groups {
+        for group in self.islands().iter().map(Self::loops) {
             let base = mesh.points.len();
             let mut starts = Vec::new();
             for edges in group {

@@ -94,6 +94,15 @@ impl<T: Real> Region<T> {
 }
 
 impl Region {
+    /// The region at `factor` times its size, which is positive.
+    pub fn scaled(mut self, factor: f64) -> Self {
+        for edge in self.loops.iter_mut().flatten() {
+            *edge = edge.mapped(|point| point * factor, false);
+            edge.bend.iter_mut().for_each(|bend| bend.circle.radius *= factor);
+        }
+        self
+    }
+
     /// Whether `point` lies in the material. On the boundary itself the answer may go either way.
     pub fn contains(&self, point: Vec2) -> bool {
         winding_angle(self.edges(), point) > PI

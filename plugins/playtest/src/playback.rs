@@ -8,10 +8,11 @@ use clickwork_dynamics::{Frame, Halt, Mechanism, Push, Simulation};
 use clickwork_sketch::Moment;
 
 use crate::sensors::Reader;
-use crate::{Findings, Questions, Recording, Run};
+use crate::{Cue, Design, Findings, Recording, Run, Script};
 
 /// The most that a recording takes by default, in bytes.
 const MEMORY: usize = 256 << 20;
+const MOST_OLD_DESIGNS: usize = 2000;
 
 /// A playtest in progress.
 ///
@@ -30,7 +31,12 @@ pub struct Playtest {
     run: Option<Run>,
     recording: Recording,
     playhead: f64,
+    /// The design as it is now, and the pushes of the hand.
+    design: Option<Design>,
     pushes: Vec<Push>,
+    /// All that has been done since time zero, and is still to be.
+    script: Option<Script>,
+    is_script_forgotten: bool,
     halt: Option<Halt>,
     misfit: Option<Halt>,
     last_lap: Option<Findings>,
@@ -56,7 +62,10 @@ impl Playtest {
             run: None,
             recording: Recording::new(bytes),
             playhead: 0.0,
+            design: None,
             pushes: Vec::new(),
+            script: None,
+            is_script_forgotten: false,
             halt: None,
             misfit: None,
             last_lap: None,
@@ -151,78 +160,121 @@ impl Playtest {
         self.playhead = time.max(first).min(last);
     }
 
-    /// Goes back to time zero, and forgets the recording.
+    /// Goes back to time zero, and forgets the recording and its pushes.
     pub fn reset(&mut self) {
-        if let Some(run) = &self.run {
-            self.begin(run.mechanism().clone(), run.findings.questions.clone());
+        self.script.iter_mut().for_each(|script| (script.cues, script.end) = (Vec::new(), 0.0));
+        self.rewind();
+    }
+
+    /// Goes back to time zero, to make the recorded pushes again on the design as it is now.
+    pub fn rewind(&mut self) {
+        let Some(mut script) = self.pushes_on_design() else { return };
+        if !self.pushes.is_empty() {
+            script.cues = vec![Cue { time: 0.0, design: None, pushes: Some(self.pushes.clone()) }];
         }
+        self.rehearse(script);
+    }
+
+    /// The recorded pushes, made on the design as it is now.
+    #[doc(hidden)]
+    pub fn pushes_on_design(&self) -> Option<Script> {
+        let mut script = self.script.as_ref()?.on(self.design.clone()?);
+        // What a late push sets going needs time to play out.
+        let (last, duration) =
+            (script.cues.last().map_or(0.0, |cue| cue.time), script.design.mechanism.settings.duration);
+        script.end = if last > 0.9 * duration { (1.1 * last).max(last + 0.25 * duration) } else { 0.0 };
+        Some(script)
+    }
+
+    /// All that has been done, up to the end of the recording. Nothing once it has been too much to keep.
+    #[doc(hidden)]
+    pub fn script(&self) -> Option<Script> {
+        let script = self.script.as_ref().filter(|_| !self.is_script_forgotten)?;
+        let reached =
+            self.recording.span().map_or(0.0, |[_, last]| last) * if self.halt.is_some() { 1.01 } else { 1.0 };
+        Some(Script {
+            end: reached.max(script.cues.last().map_or(0.0, |cue| cue.time)).max(script.end),
+            ..script.clone()
+        })
+    }
+
+    /// Starts again from time zero, and does all that a script says as its time comes.
+    #[doc(hidden)]
+    pub fn rehearse(&mut self, script: Script) {
+        self.recording = Recording::new(self.recording.budget());
+        (self.run, self.playhead, self.halt) = (Some(Script { end: 0.0, ..script.clone() }.start()), 0.0, None);
+        (self.is_disturbed, self.is_script_forgotten, self.script) = (!script.cues.is_empty(), false, Some(script));
     }
 
     /// Replaces the pushes, from the playhead on.
     pub fn set_pushes(&mut self, pushes: Vec<Push>) {
         if pushes != self.pushes {
-            self.pushes = pushes;
-            self.branch(None);
+            self.pushes = pushes.clone();
+            self.branch(Some(pushes));
         }
     }
 
     /// Starts another model.
-    pub(crate) fn open(&mut self, mechanism: Arc<Mechanism>, questions: Arc<Questions>) {
+    pub(crate) fn open(&mut self, design: Design) {
         (self.pushes, self.last_lap, self.misfit, self.glimpses) = (Vec::new(), None, None, OnceLock::new());
-        self.begin(mechanism, questions);
+        self.design = Some(design.clone());
+        self.rehearse(Script::of(design));
     }
 
     /// Goes on from the playhead with a changed design.
-    pub(crate) fn redesign(&mut self, mechanism: Arc<Mechanism>, questions: Arc<Questions>) {
-        (self.last_lap, self.misfit, self.glimpses) = (None, None, OnceLock::new());
-        self.branch(Some((mechanism, questions)));
+    pub(crate) fn redesign(&mut self, design: Design) {
+        (self.last_lap, self.misfit, self.glimpses, self.design) = (None, None, OnceLock::new(), Some(design));
+        self.branch(None);
     }
 
-    fn begin(&mut self, mechanism: Arc<Mechanism>, questions: Arc<Questions>) {
-        let mut run = Run::new(mechanism, questions);
-        run.simulation.set_pushes(self.pushes.clone());
-        self.recording = Recording::new(self.recording.budget());
-        (self.run, self.playhead, self.halt, self.is_disturbed) = (Some(run), 0.0, None, !self.pushes.is_empty());
-    }
-
-    /// Discards what lies past the playhead, and makes the run there suit the present pushes and design.
-    fn branch(&mut self, design: Option<(Arc<Mechanism>, Arc<Questions>)>) {
-        let Some(mut run) = self.run.take() else { return };
-        let (mechanism, questions) =
-            design.unwrap_or_else(|| (run.mechanism().clone(), run.findings.questions.clone()));
-        if self.playhead == 0.0 {
-            return self.begin(mechanism, questions);
+    /// Discards what lies past the playhead, and goes on from there with the present design. New pushes take the place
+    /// of all later ones; otherwise those are still to come.
+    fn branch(&mut self, pushes: Option<Vec<Push>>) {
+        let (Some(script), Some(design), now) = (&mut self.script, self.design.clone(), self.playhead) else { return };
+        let mut later = script.cues.split_off(script.cues.partition_point(|cue| cue.time < now));
+        later.retain(|cue| cue.pushes.is_some() && pushes.is_none());
+        later.iter_mut().for_each(|cue| cue.design = None);
+        let pushes = pushes
+            .or_else(|| later.first().is_some_and(|cue| cue.time == now).then(|| later.remove(0).pushes).flatten());
+        let former = script.cues.iter().rev().find_map(|cue| cue.design.as_ref()).unwrap_or(&script.design);
+        let first = script.cues.len();
+        script.cues.push(Cue { time: now, design: Some(design).filter(|own| own != former), pushes });
+        script.cues.extend(later);
+        let Some(mut run) = self.recording.cut(now).filter(|_| now > 0.0) else { return self.rewind() };
+        (run.pending, run.is_approaching) = (script.cues[first..].iter().cloned().collect(), true);
+        self.halt = None;
+        while run.time() < now && self.halt.is_none() {
+            self.halt = self.recording.step(&mut run).err();
         }
-        if self.playhead < run.time() || self.halt.take().is_some() {
-            run = self.recording.cut(self.playhead).unwrap_or(run);
-            while run.time() < self.playhead && self.recording.step(&mut run, self.playhead).is_ok() {}
+        if let Err(misfit) = run.take_cues() {
+            self.misfit = Some(misfit);
+            return self.rewind();
         }
-        if !Arc::ptr_eq(run.mechanism(), &mechanism) {
-            let findings = run.findings.carried_to(questions.clone(), mechanism.settings.duration);
-            match Simulation::carried_to(&run.simulation, mechanism.clone()) {
-                Ok(simulation) => run = Run::resume(simulation, findings),
-                Err(misfit) => {
-                    self.misfit = Some(misfit);
-                    return self.begin(mechanism, questions);
-                }
-            }
+        // Each move of a slider leaves a design behind. Those before the recording are let go once they are many.
+        let start = self.recording.span().map_or(0.0, |[start, _]| start);
+        let mut forgotten: Vec<&mut Cue> =
+            script.cues.iter_mut().take_while(|cue| cue.time < start).filter(|cue| cue.design.is_some()).collect();
+        if forgotten.len() > MOST_OLD_DESIGNS {
+            forgotten.pop();
+            forgotten.into_iter().for_each(|cue| cue.design = None);
+            self.is_script_forgotten = true;
         }
-        run.simulation.set_pushes(self.pushes.clone());
-        (self.playhead, self.run, self.halt, self.is_disturbed) = (run.time(), Some(run), None, true);
+        (self.playhead, self.run, self.is_disturbed) = (run.time(), Some(run), true);
     }
 
     /// Moves the playhead on by `seconds` of simulated time, stepping the mechanism if the recording does not reach
     /// that far. After `patience` of real time it stops short.
     pub fn advance(&mut self, seconds: f64, patience: Duration) {
+        let lap = self.is_looping.then(|| self.pushes_on_design()).flatten().map_or(0.0, |script| script.end);
         let Some(run) = &mut self.run else { return };
-        let (began, duration) = (Instant::now(), run.findings.duration);
+        let (began, duration) = (Instant::now(), run.findings.duration.max(lap));
         if self.is_looping && self.playhead >= duration {
             self.last_lap = Some(run.findings.clone()).filter(|_| !self.is_disturbed).or(self.last_lap.take());
-            return self.reset();
+            return self.rewind();
         }
         let wanted = (self.playhead + seconds).min(if self.is_looping { duration } else { f64::MAX });
         while run.time() < wanted && self.halt.is_none() {
-            self.halt = self.recording.step(run, if run.time() < duration { duration } else { f64::MAX }).err();
+            self.halt = self.recording.step(run).err();
             if began.elapsed() > patience {
                 break;
             }

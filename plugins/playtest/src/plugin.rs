@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use bevy_app::{App, Plugin, Update};
 use bevy_ecs::prelude::*;
 use clickwork_document::{ClickworkSystems, Definition, Diagnostic, Document, Faults, Index, Table};
-use clickwork_dynamics::{Compiled, Mechanism, Shown};
+use clickwork_dynamics::{Compiled, Shown};
 use clickwork_sketch::{Evaluated, Functions};
 
-use crate::{Check, Playtest, Probe, Questions, Run};
+use crate::{Check, Design, Playtest, Probe, Questions, Run, Script};
 
 /// A frame longer than this is a hiccup, not time that has passed.
 const LONGEST_FRAME: Duration = Duration::from_millis(250);
@@ -41,14 +41,19 @@ impl Plugin for PlaytestPlugin {
 /// The last model that was sound throughout, ready to run.
 #[derive(Resource, Debug, Default)]
 pub struct Prepared {
-    design: Option<(Arc<Mechanism>, Arc<Questions>)>,
+    design: Option<Design>,
     model: u64,
 }
 
 impl Prepared {
     /// A new run of it from time zero, apart from the playtest.
     pub fn start(&self) -> Option<Run> {
-        self.design.clone().map(|(mechanism, questions)| Run::new(mechanism, questions))
+        self.design.clone().map(|design| Script::of(design).start())
+    }
+
+    /// The design.
+    pub fn design(&self) -> Option<&Design> {
+        self.design.as_ref()
     }
 
     /// A number that changes when another model has been opened, and not when this one is edited.
@@ -83,16 +88,18 @@ fn prepare(
     let questions = questions();
     faults.set_in(ClickworkSystems::Step, document.source(), questions.as_ref().err().cloned());
     if let Ok(questions) = questions {
-        *prepared = Prepared { design: Some((mechanism.clone(), Arc::new(questions))), model: compiled.model() };
+        let source = Arc::new(document.source().with_text(document.source().text().into()));
+        let design = Design { mechanism: mechanism.clone(), questions: Arc::new(questions), source };
+        *prepared = Prepared { design: Some(design), model: compiled.model() };
     }
 }
 
 fn follow_design(prepared: Res<Prepared>, mut playtest: ResMut<Playtest>, mut model: Local<Option<u64>>) {
-    let Some((mechanism, questions)) = prepared.design.clone() else { return };
+    let Some(design) = prepared.design.clone() else { return };
     if model.replace(prepared.model) == Some(prepared.model) {
-        playtest.redesign(mechanism, questions);
+        playtest.redesign(design);
     } else {
-        playtest.open(mechanism, questions);
+        playtest.open(design);
     }
 }
 

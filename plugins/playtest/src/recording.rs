@@ -23,6 +23,8 @@ struct Take {
     stride: Stride,
     /// For each sample, its time and then each probe.
     samples: Box<[f64]>,
+    /// Whether it follows a step that was cut short for a cue, so that a replay might never be in its first state.
+    is_aside: bool,
     bytes: usize,
 }
 
@@ -42,10 +44,11 @@ impl Recording {
     }
 
     /// Makes the run take one step, and keeps it.
-    pub(crate) fn step(&mut self, run: &mut Run, until: f64) -> Result<(), Halt> {
+    pub(crate) fn step(&mut self, run: &mut Run) -> Result<(), Halt> {
+        run.take_cues()?;
+        let is_aside = run.is_approaching && run.steps() > 0;
         let (before, findings, mut samples) = (run.simulation.state().clone(), run.findings.clone(), Vec::new());
-        let stride =
-            run.step(until, |sample| samples.extend(std::iter::once(&sample.time).chain(sample.values)))?.clone();
+        let stride = run.step_on(|sample| samples.extend(std::iter::once(&sample.time).chain(sample.values)))?.clone();
         // Each move of a slider leaves a mechanism behind, which its steps keep alive.
         let is_same = self.takes.back().is_some_and(|last| Arc::ptr_eq(last.stride.mechanism(), stride.mechanism()));
         let mechanism = if is_same { 0 } else { stride.mechanism().bytes() };
@@ -56,7 +59,7 @@ impl Recording {
             + size_of_val(&samples[..])
             + mechanism;
         self.bytes += bytes;
-        self.takes.push_back(Take { before, findings, stride, samples: samples.into(), bytes });
+        self.takes.push_back(Take { before, findings, stride, samples: samples.into(), is_aside, bytes });
         while self.bytes > self.budget && self.takes.len() > 1 {
             self.bytes -= self.takes.pop_front().map_or(0, |oldest| oldest.bytes);
         }
@@ -65,7 +68,8 @@ impl Recording {
 
     /// Forgets everything from the step that holds `time` onwards, and gives the run as it was before that step.
     pub(crate) fn cut(&mut self, time: f64) -> Option<Run> {
-        let mut later = self.takes.split_off(self.place_of(time));
+        let holding = self.place_of(time).min(self.takes.len().checked_sub(1)?);
+        let mut later = self.takes.split_off((0..=holding).rfind(|&own| !self.takes[own].is_aside).unwrap_or(0));
         self.bytes -= later.iter().map(|take| take.bytes).sum::<usize>();
         later.pop_front().map(|take| Run::resume(Simulation::resume(take.before), take.findings))
     }

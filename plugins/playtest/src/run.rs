@@ -1,5 +1,6 @@
 //! A simulation with its probes and checks.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -7,7 +8,7 @@ use clickwork_dynamics::{Frame, Halt, Mechanism, Simulation, Stride};
 use clickwork_sketch::{Moment, Value};
 
 use crate::sensors::Reader;
-use crate::{Findings, Questions};
+use crate::{Cue, Findings, Questions};
 
 /// The probes at one moment.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +27,12 @@ pub struct Sample<'a> {
 pub struct Run {
     pub(crate) simulation: Simulation,
     pub(crate) findings: Findings,
+    /// What is yet to be done to it.
+    pub(crate) pending: VecDeque<Cue>,
+    /// Whether it has gone back from a step that passed the next cue, and is now making for that exactly.
+    pub(crate) is_approaching: bool,
+    /// The time that its script goes on to.
+    pub(crate) end: f64,
     frame: Frame,
     values: Vec<f64>,
     steps: u64,
@@ -44,6 +51,9 @@ impl Run {
             frame: simulation.stride().frame(0.0),
             simulation,
             findings,
+            pending: VecDeque::new(),
+            is_approaching: false,
+            end: 0.0,
             values: Vec::new(),
             steps: 0,
             stepping: Duration::ZERO,
@@ -58,6 +68,11 @@ impl Run {
     /// The mechanism.
     pub fn mechanism(&self) -> &Arc<Mechanism> {
         self.simulation.state().mechanism()
+    }
+
+    /// The mechanism at a time within the last step.
+    pub fn frame(&self, time: f64) -> Frame {
+        self.simulation.stride().frame(time)
     }
 
     /// What the probes and checks have found so far.
@@ -75,18 +90,67 @@ impl Run {
         self.stepping
     }
 
-    /// Runs to the end of the model's duration.
+    /// The time that it is to run to: the model's duration, or the end of a longer playtest that it replays.
+    pub fn end(&self) -> f64 {
+        self.end.max(self.findings.duration)
+    }
+
+    /// Runs to its end.
     pub fn finish(&mut self) -> Result<&Findings, Halt> {
-        while self.time() < self.findings.duration {
-            self.step(self.findings.duration, |_| {})?;
+        while self.time() < self.end() {
+            self.step_on(|_| {})?;
         }
         Ok(&self.findings)
     }
 
+    /// Takes the next step towards its end, just as the window would.
+    pub fn step_on(&mut self, observe: impl FnMut(Sample)) -> Result<&Stride, Halt> {
+        if self.pending.is_empty() && self.end > self.time().max(self.findings.duration) {
+            self.pending.push_back(Cue { time: self.end, design: None, pushes: None });
+        }
+        self.take_cues()?;
+        self.step(self.horizon(), observe)
+    }
+
+    /// The time that no step may pass when nothing is done to it.
+    pub(crate) fn horizon(&self) -> f64 {
+        if self.time() < self.findings.duration { self.findings.duration } else { f64::MAX }
+    }
+
+    /// Does what is due. It fails if a changed design cannot take over the motion.
+    pub(crate) fn take_cues(&mut self) -> Result<(), Halt> {
+        let now = self.time();
+        while let Some(cue) = self.pending.pop_front_if(|cue| cue.time <= now) {
+            self.is_approaching = false;
+            if let Some(design) = cue.design.filter(|design| !Arc::ptr_eq(&design.mechanism, self.mechanism())) {
+                self.simulation = Simulation::carried_to(&self.simulation, design.mechanism.clone())?;
+                self.findings = self.findings.carried_to(design.questions, design.mechanism.settings.duration);
+                self.frame = self.simulation.stride().frame(now);
+            }
+            cue.pushes.into_iter().for_each(|pushes| self.simulation.set_pushes(pushes));
+        }
+        Ok(())
+    }
+
+    /// A person acts within a step that has been taken already, which is then taken back. A replay must do the same
+    /// to give the same bits.
+    fn advance(&mut self, until: f64) -> Result<(), Halt> {
+        let Some(due) = self.pending.front().map(|cue| cue.time) else { return self.simulation.step(until).map(drop) };
+        if !self.is_approaching {
+            let before = self.simulation.state().clone();
+            match self.simulation.step(until).map(Stride::end) {
+                Ok(end) if end < due => return Ok(()),
+                _ => (self.simulation, self.is_approaching) = (Simulation::resume(before), true),
+            }
+        }
+        self.simulation.step(due.min(until)).map(drop)
+    }
+
     /// Takes one step, not past `until`, and gives `observe` the probes at each row and each stage within it.
     pub fn step(&mut self, until: f64, mut observe: impl FnMut(Sample)) -> Result<&Stride, Halt> {
+        self.take_cues()?;
         let began = Instant::now();
-        let stepped = self.simulation.step(until).map(Stride::stages);
+        let stepped = self.advance(until).map(|()| self.simulation.stride().stages());
         self.stepping += began.elapsed();
         let stages = stepped?;
         self.steps += 1;

@@ -7,7 +7,7 @@ use bevy_platform::collections::HashMap;
 use clickwork_document::{Blame, Expression, Term};
 use clickwork_geometry::{Dual, Real, ShapeError};
 
-use crate::{Arguments, Kind, Value};
+use crate::{Arguments, Files, Kind, Value};
 
 /// Why a function has no value for its arguments.
 #[derive(Clone, Debug, PartialEq)]
@@ -213,11 +213,13 @@ impl PartialEq for Function {
 pub struct Functions {
     in_order: Vec<Arc<Function>>,
     by_name: HashMap<&'static str, Vec<Arc<Function>>>,
+    /// Where the files that expressions name are, and what has been remarked of them.
+    pub files: Files,
 }
 
 impl Default for Functions {
     fn default() -> Self {
-        let mut functions = Self { in_order: Vec::new(), by_name: HashMap::new() };
+        let mut functions = Self { in_order: Vec::new(), by_name: HashMap::new(), files: Files::default() };
         crate::library::all().zip(crate::library::all()).for_each(|rows| functions.add(Function::pure(rows)));
         functions
     }
@@ -260,8 +262,13 @@ impl Functions {
         self.forms(name).iter().filter_map(move |form| form.wants(index, count)).map(Kind::words)
     }
 
-    /// The alternative that argument `index` spells, if it is one. There, `left` is a side even if a part is called so.
+    /// The alternative that argument `index` spells, or the file that it names. There, `left` is a side even if a part is
+    /// called so.
     pub(crate) fn word(&self, name: &str, written: &[Expression], index: usize) -> Option<Value> {
+        if let Term::Text(text) = &written[index].term {
+            let wants_file = self.forms(name).iter().any(|form| form.wants(index, written.len()) == Some(Kind::File));
+            return wants_file.then(|| Value::File(Arc::new(self.files.named(text))));
+        }
         // Most arguments can be passed over without looking the function up.
         let may_be_word =
             matches!(&written[index].term, Term::Name(word) if word.bytes().all(|letter| letter.is_ascii_lowercase()));

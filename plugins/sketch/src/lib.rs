@@ -7,6 +7,7 @@
 mod arguments;
 mod calculator;
 mod evaluate;
+mod files;
 mod finish;
 mod function;
 mod graph;
@@ -20,6 +21,7 @@ mod value;
 
 pub use arguments::Arguments;
 pub use calculator::Calculator;
+pub use files::{Files, NamedFile};
 pub use finish::{Finishers, Finishing};
 pub use function::{Failure, Function, Functions, Outcome};
 pub use graph::{Supports, free_start, mentions};

@@ -8,7 +8,7 @@ use crate::evaluate::Unavailable;
 use crate::graph::{Order, free_start};
 use crate::sheet::{Backlog, Cause, Sheet};
 use crate::solve::{Clusters, follow_pulls, solve_late_constraints};
-use crate::{Diagnosis, Evaluated, Functions, Pulls, Supports};
+use crate::{Diagnosis, Evaluated, Files, Functions, Pulls, Supports};
 
 /// Evaluates the model's expressions, propagates changes, and solves late constraints.
 #[derive(Default)]
@@ -49,7 +49,8 @@ impl Plugin for SketchPlugin {
 /// Resolves names, and orders and groups the entries afresh if that has changed what rests on what.
 fn link(
     index: Res<Index>,
-    functions: Res<Functions>,
+    document: Res<Document>,
+    mut functions: ResMut<Functions>,
     mut redefined: ResMut<Redefined>,
     mut backlog: ResMut<Backlog>,
     mut order: ResMut<Order>,
@@ -59,7 +60,9 @@ fn link(
 ) {
     let (backlog, mut is_rewired) = (&mut *backlog, index.is_changed() || !order.cyclic.is_empty());
     backlog.troubled.retain(|entity| definitions.contains(*entity));
-    backlog.stale.extend(&backlog.troubled);
+    backlog.readers.retain(|entity| definitions.get(*entity).is_ok_and(|own| !own.fields.files().is_empty()));
+    backlog.stale.extend(backlog.troubled.iter().chain(&backlog.readers));
+    functions.files = Files::new(document.source().folder(), document.units());
     for (entity, former) in redefined.0.drain(..) {
         let Ok(definition) = definitions.get(entity) else { continue };
         let (was_free, is_free) = (free_start(&former).is_some(), free_start(definition).is_some());
@@ -77,6 +80,7 @@ fn link(
         else {
             continue;
         };
+        backlog.readers.extend((!definition.fields.files().is_empty()).then_some(entity));
         let found = Supports::of(definition, &index, &functions);
         evaluated.bypass_change_detection().unlinked = found.as_ref().err().cloned().map(Unavailable::Fault);
         let has_moved = supports.set_if_neq(found.unwrap_or_default());

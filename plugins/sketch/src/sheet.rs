@@ -45,6 +45,8 @@ pub(crate) struct Backlog {
     pub stale: Vec<Entity>,
     /// The entries that have no value.
     pub troubled: EntityHashSet,
+    /// The entries that name files. Any edit evaluates them again, in case a file has changed.
+    pub readers: EntityHashSet,
     pub formers: Formers,
     /// The free values whose starts have been edited.
     pub restarted: EntityHashSet,

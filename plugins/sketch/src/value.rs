@@ -8,7 +8,7 @@ use clickwork_geometry::{Circle, Curve, Edge, Point, Real, Region};
 use nalgebra::Vector3;
 use smallvec::SmallVec;
 
-use crate::Live;
+use crate::{Live, NamedFile};
 
 /// The value of an expression.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +40,8 @@ pub enum Value<T: Real = f64> {
     Element(Element),
     /// Text in quotes.
     Text(Arc<str>),
+    /// A file that the model names.
+    File(Arc<NamedFile>),
     /// The numbers that are all zero when a relation holds.
     Relation(SmallVec<[T; 4]>),
     /// Which of a few words was written, such as 0 for `left` and 1 for `right`.
@@ -92,6 +94,8 @@ pub enum Kind {
     Element,
     /// Text.
     Text,
+    /// The name of a file.
+    File,
     /// Something for a constraint to hold.
     Relation,
     /// An entry of this table.
@@ -126,6 +130,7 @@ const KINDS: &[(Kind, &str, &str)] = &[
     (Kind::Node, "node", "a node"),
     (Kind::Element, "element", "a plane, an axis or a point in space"),
     (Kind::Text, "text", "text in quotes"),
+    (Kind::File, "file", "the name of a file, in quotes"),
     (Kind::List, "list", "a list of numbers"),
     (Kind::Relation, "relation", "a relation"),
     (Kind::Round, "circle|arc", "a circle or an arc"),
@@ -192,6 +197,7 @@ impl<T: Real> Value<T> {
             Self::Frame(_) => Kind::Node,
             Self::Element(_) => Kind::Element,
             Self::Text(_) => Kind::Text,
+            Self::File(_) => Kind::File,
             Self::Path(_, false) => Kind::Spline,
             Self::Path(..) => Kind::Loop,
             Self::Circle(_) => Kind::Circle,
@@ -275,6 +281,7 @@ impl<T: Real> Value<T> {
             Self::Frame(pose) => Value::Frame(pose.clone()),
             Self::Element(element) => Value::Element(*element),
             Self::Text(text) => Value::Text(text.clone()),
+            Self::File(file) => Value::File(file.clone()),
             Self::Alternative(word) => Value::Alternative(*word),
             Self::Item(table, name) => Value::Item(*table, name.clone()),
             Self::Live(live) => Value::Live(live.clone()),

@@ -163,6 +163,11 @@ pub(crate) fn no_place(entry: &Entry, mates: &[Mate]) -> Diagnostic {
         others.join(", ")
     );
     let row = entry.fields.rows("mates").get(misfit.mate).and_then(|row| row.get("distance").or(row.get("angle")));
-    row.map_or_else(|| entry.fault("faces", &message), |field| Diagnostic::new(field.span, &message).within(entry))
-        .blaming(Blame::Design)
+    let fault = row
+        .map_or_else(|| entry.fault("faces", &message), |field| Diagnostic::new(field.span, &message).within(entry))
+        .blaming(Blame::Design);
+    let flip = misfit.to_flip.filter(|_| row.is_some());
+    flip.map_or(fault.clone(), |own| {
+        fault.help(format!("they would hold with `opposed` the other way on mate {}", own + 1))
+    })
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use clickwork_brep::{Pose, Solid};
-use clickwork_document::{Diagnostic, Entry, Fields, Written};
+use clickwork_document::{Blame, Diagnostic, Entry, Fields, Written};
 use clickwork_geometry::Boolean;
 use clickwork_sketch::{Finishing, Record, Value};
 
@@ -69,6 +69,10 @@ pub(crate) fn feature(finishing: &Finishing, record: &mut Record) -> Result<(), 
     let mut made = on.clone();
     for (key, boolean) in [("adds", Boolean::Union), ("removes", Boolean::Difference)] {
         if let Some(tool) = own.get(key).and_then(Value::solid) {
+            let least = if boolean == Boolean::Union { 0.0 } else { 4.0 * HAIR * at_home.bounds().diagonal() };
+            if tool.moved(&seat.pose).bounds().overlap(at_home.bounds()) < least {
+                return Err(entry.fault("with", "it lies outside the solid that it is made on").blaming(Blame::Design));
+            }
             let tool = tool.moved(&(on.pose * seat.pose)).named(&entry.name);
             made = made.combine(boolean, &[tool]).map_err(|error| entry.fault("on", error.to_string()))?;
         }

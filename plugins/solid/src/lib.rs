@@ -13,4 +13,4 @@ mod tree;
 pub use entries::Placed;
 pub use mates::{Freedoms, Mate, Misfit, Setting, Standing, solutions, standing};
 pub use plugin::{Exhibit, Scenery, SolidPlugin};
-pub use tree::{Conflict, Matrices, NodeTree, Synthesis, Unsolved, Variation, pose_changes};
+pub use tree::{Conflict, Matrices, NodeTree, Spelling, Synthesis, Unsolved, Variation, pose_changes};

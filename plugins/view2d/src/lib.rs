@@ -12,9 +12,10 @@ mod symbols;
 mod traces;
 mod view;
 
+pub use clickwork_playtest::planes_in_use;
 pub use forces::{Arrow, arrows};
 pub use hand::{Hand, Tool};
 pub use look::{Look, Selection, colors, fill_color, part_color};
 pub use sheet::{SheetView, hold_focus, offer_menu};
 pub use traces::Traces;
-pub use view::{PlaneViews, View2dPlugin, planes_in_use};
+pub use view::{PlaneViews, View2dPlugin};

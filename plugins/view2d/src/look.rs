@@ -40,29 +40,9 @@ pub mod colors {
     pub const FAIL: Color32 = Color32::from_rgb(190, 32, 32);
 }
 
-const MOVING: [[u8; 3]; 8] = [
-    [112, 164, 216],
-    [236, 178, 92],
-    [126, 190, 138],
-    [214, 138, 160],
-    [166, 150, 214],
-    [104, 194, 192],
-    [204, 196, 104],
-    [224, 144, 112],
-];
-const FLEXURE: Color32 = Color32::from_rgb(150, 178, 200);
-const FIXED: [[u8; 3]; 4] = [[222, 222, 218], [190, 212, 222], [168, 172, 178], [184, 178, 168]];
-
-/// The steady colour of a body: clear ones for parts that move, and greys for fixed ones.
+/// The steady colour of a body.
 pub fn part_color(mechanism: &Mechanism, body: usize) -> Color32 {
-    if mechanism.flexure_of(body).is_some() {
-        return FLEXURE;
-    }
-    let own = &mechanism.bodies[body];
-    let earlier = std::iter::successors(Some(own.part), |&part| Some(mechanism.bodies[part.checked_sub(1)?].part))
-        .filter(|&part| part > 0 && part < own.part && mechanism.bodies[part].is_fixed == own.is_fixed)
-        .count();
-    let [red, green, blue] = if own.is_fixed { FIXED[earlier % FIXED.len()] } else { MOVING[earlier % MOVING.len()] };
+    let [red, green, blue] = clickwork_playtest::body_rgb(mechanism, body);
     Color32::from_rgb(red, green, blue)
 }
 

@@ -7,7 +7,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::egui::{self, CursorIcon, PointerButton, Sense};
 use clickwork_document::ClickworkSystems;
-use clickwork_dynamics::{Frame, Mechanism, Plane, Shown};
+use clickwork_dynamics::{Frame, Plane, Shown};
 use clickwork_geometry::{Bounds, Motion};
 use clickwork_playtest::{Playtest, Prepared};
 
@@ -81,19 +81,6 @@ fn start_afresh(
         (*hand, *traces, *selection) = Default::default();
         hand.suit(mechanism);
     }
-}
-
-/// The planes that have parts, the busiest first.
-pub fn planes_in_use(mechanism: &Mechanism) -> Vec<Arc<Plane>> {
-    let mut planes: Vec<(Arc<Plane>, usize)> = Vec::new();
-    for body in mechanism.bodies.iter().skip(usize::from(mechanism.bodies.len() > 1)) {
-        match planes.iter_mut().find(|(plane, _)| plane.name == body.plane.name) {
-            Some((_, count)) => *count += 1,
-            None => planes.push((body.plane.clone(), 1)),
-        }
-    }
-    planes.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
-    planes.into_iter().map(|(plane, _)| plane).collect()
 }
 
 /// Shows planes in egui.

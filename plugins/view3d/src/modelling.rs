@@ -87,7 +87,13 @@ impl SpaceView<'_, '_> {
     }
 
     fn pick(&self, lens: Lens, at: Pos2, board: &Board) -> Option<Pick> {
-        strike(lens, at, &self.stage, &self.displays)?.picks(lens, at).into_iter().find(|pick| board.can_take(pick))
+        // An edge against the sky can be picked from just outside it too.
+        let near = [[0.0, 0.0], [3.0, 0.0], [-3.0, 0.0], [0.0, 3.0], [0.0, -3.0]].map(|own| at + egui::Vec2::from(own));
+        near.into_iter()
+            .find_map(|own| strike(lens, own, &self.stage, &self.displays))?
+            .picks(lens, at)
+            .into_iter()
+            .find(|pick| board.can_take(pick))
     }
 
     fn light<'a>(&mut self, painter: &egui::Painter, lens: Lens, picks: impl Iterator<Item = &'a Pick>) {

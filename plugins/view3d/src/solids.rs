@@ -25,13 +25,8 @@ pub(crate) fn color(color: Color32) -> Color {
     Color::srgb_u8(color.r(), color.g(), color.b())
 }
 
-/// A plate or housing must not hide the mechanism that it carries.
 pub(crate) fn opacity(mechanism: &Mechanism, index: usize) -> f32 {
-    let body = &mechanism.bodies[index];
-    let is_housing = body.is_fixed
-        && mechanism.flexure_of(index).is_none()
-        && mechanism.bodies.iter().all(|other| other.is_fixed || other.size < body.size);
-    if is_housing { 0.55 } else { 1.0 }
+    if clickwork_playtest::is_housing(mechanism, index) { 0.55 } else { 1.0 }
 }
 
 /// The materials of a solid's faces and of its edges.

@@ -13,9 +13,6 @@ use clickwork_view2d::{Selection, colors, part_color};
 
 use crate::explosion;
 
-const EXHIBITS: [[u8; 3]; 6] =
-    [[196, 204, 214], [214, 200, 172], [170, 200, 190], [200, 184, 208], [206, 208, 176], [214, 184, 176]];
-
 /// A cut through everything, square to an axis of the world.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Section {
@@ -114,7 +111,7 @@ pub(crate) fn cast(
     };
     let is_selected = |id: &Id| is_modelling && editor.selection.contains(id);
     let mut actors = Vec::new();
-    for (exhibit, [red, green, blue]) in scene.scenery.0.iter().zip(EXHIBITS.into_iter().cycle()) {
+    for (exhibit, [red, green, blue]) in scene.scenery.0.iter().zip((0..).map(clickwork_playtest::exhibit_rgb)) {
         let id = (exhibit.table, exhibit.name.clone());
         // A housing must not hide the mechanism that runs in it.
         let opacity = if is_modelling || frame.mechanism().bodies.len() == 1 { 1.0 } else { 0.22 };

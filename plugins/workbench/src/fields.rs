@@ -51,7 +51,13 @@ pub(crate) fn draw_key(ui: &mut egui::Ui, desk: &mut Desk, id: &Id, name: &str) 
         Form::Flag => Some(vec!["true".into(), "false".into()]),
         Form::Choice(words) => Some(words.iter().map(|word| (*word).into()).collect()),
         Form::Name(table) => Some(
-            scene.index.table(table).iter().filter_map(|&entity| Some(scene.entry(entity)?.name.clone())).collect(),
+            scene
+                .index
+                .table(table)
+                .iter()
+                .filter_map(|&entity| Some(scene.entry(entity)?.name.clone()))
+                .filter(|own| table != id.0 || *own != id.1)
+                .collect(),
         ),
         Form::Names(Table::Sketch) => scene
             .find(id)

@@ -7,7 +7,7 @@ const ALWAYS: &[(&str, &str)] = &[
     ("F2, F3, F5", "Draw, model solids, or test"),
     ("T", "Show the model's text, which can be edited too"),
     ("Ctrl+Z, Ctrl+Y", "Undo, redo"),
-    ("Ctrl+N, O, S, Q", "New, open, save, quit"),
+    ("Ctrl+N, O, S, I, Q", "New, open, save, import a drawing, quit"),
     ("Wheel, F", "Zoom, and fit the view"),
 ];
 
@@ -47,7 +47,7 @@ const TESTING: &[(&str, &str)] = &[
     ("Space", "Play or pause"),
     ("Left, Right", "Step back or on"),
     ("[ and ]", "Slower, faster"),
-    ("R", "Reset to time zero"),
+    ("R, Home", "Reset to time zero, or replay your pushes from there"),
     ("L", "Loop, or run on past the end"),
     ("Drag the timeline", "Replay. A push or a slider there goes on from that moment"),
 ];

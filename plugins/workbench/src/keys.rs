@@ -7,7 +7,7 @@ use clickwork_dynamics::Frame;
 use clickwork_editor::{Figure, Mode};
 use clickwork_view2d::{Tool, planes_in_use};
 
-use crate::files::Departure;
+use crate::files::{Departure, Purpose};
 use crate::layout::Desk;
 use crate::transport;
 
@@ -76,12 +76,13 @@ pub(crate) fn handle(context: &egui::Context, desk: &mut Desk, frame: &Frame) {
 
 fn command(desk: &mut Desk, key: Key, is_shifted: bool, is_typing: bool) {
     match key {
-        Key::S if is_shifted => desk.choose_file(true, None),
+        Key::S if is_shifted => desk.choose_file(Purpose::Save(None)),
         // What is being typed is entered first, which takes a frame to reach the text.
         Key::S if is_typing => desk.panels.frames_to_save = 4,
         Key::S => desk.save(None),
         Key::N => desk.start_new(),
         Key::O => desk.depart(Departure::Browse),
+        Key::I => desk.choose_file(Purpose::Import),
         Key::Q => desk.depart(Departure::Quit),
         // A text field has its own undo and selection.
         _ if is_typing => {}
@@ -112,7 +113,8 @@ fn while_drawing(desk: &mut Desk, key: Key) {
 fn while_testing(desk: &mut Desk, key: Key, frame: &Frame) {
     match key {
         Key::Space => desk.playtest.is_playing ^= true,
-        Key::R | Key::Home => desk.playtest.reset(),
+        Key::R => desk.playtest.reset(),
+        Key::Home => desk.playtest.rewind(),
         Key::L => desk.playtest.is_looping ^= true,
         Key::OpenBracket | Key::Minus => transport::change_speed(&mut desk.playtest, -1),
         Key::CloseBracket | Key::Plus | Key::Equals => transport::change_speed(&mut desk.playtest, 1),

@@ -2,7 +2,7 @@
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use bevy::window::WindowCloseRequested;
+use bevy::window::{FileDragAndDrop, WindowCloseRequested};
 use bevy_egui::EguiContexts;
 use bevy_egui::egui::{self, Align2, Rect, vec2};
 use clickwork_document::{Faults, Table};
@@ -14,8 +14,8 @@ use clickwork_view3d::SpaceView;
 
 use crate::files::{self, Departure};
 use crate::{
-    Landmarks, Library, checks, clashes, help, inspector, keys, modelling, notices, outline, palette, parts, plots,
-    sliders, status, text, theme, timeline, toolbar, transport,
+    Landmarks, Library, Recovery, checks, clashes, help, inspector, keys, modelling, notices, outline, palette, parts,
+    plots, sliders, status, text, theme, timeline, toolbar, transport,
 };
 
 /// Which of the panels that come and go are open.
@@ -29,6 +29,10 @@ pub(crate) struct Panels {
     pub dialog: Option<files::Dialog>,
     pub workings: modelling::Workings,
     pub scan: clashes::Scan,
+    pub exporting: files::Exporting,
+    pub notices: notices::Notices,
+    /// The frames until what has just been added is on the sheet, and can be fitted.
+    pub frames_to_fit: u8,
 }
 
 /// Everything that the panels show and change.
@@ -38,6 +42,7 @@ pub(crate) struct Desk<'w, 's> {
     pub faults: Res<'w, Faults>,
     pub playtest: ResMut<'w, Playtest>,
     pub library: ResMut<'w, Library>,
+    pub recovery: ResMut<'w, Recovery>,
     pub landmarks: ResMut<'w, Landmarks>,
     pub planes: PlaneViews<'w>,
     pub sheet: SheetView<'w, 's>,
@@ -66,7 +71,7 @@ impl Desk<'_, '_> {
         if self.mode() != mode {
             self.board.release();
             self.board.editor.take_aim(Aim::Select);
-            self.playtest.reset();
+            self.playtest.rewind();
             if let Some(mechanism) = self.playtest.mechanism().filter(|_| mode != Mode::Draw).cloned() {
                 // It may have become quite another mechanism.
                 planes_in_use(&mechanism).iter().for_each(|plane| self.planes.fit(plane));
@@ -83,6 +88,7 @@ pub(crate) fn draw(
     shown: Res<Shown>,
     mut desk: Desk,
     mut closings: MessageReader<WindowCloseRequested>,
+    mut drops: MessageReader<FileDragAndDrop>,
     mut is_themed: Local<bool>,
 ) -> Result {
     let context = contexts.ctx_mut()?.clone();
@@ -96,6 +102,18 @@ pub(crate) fn draw(
     let whole = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(context.viewport_rect());
     let mut ui = egui::Ui::new(context.clone(), "window".into(), whole);
     let Some(frame) = shown.0.as_ref().filter(|_| desk.library.is_open()) else { return Ok(()) };
+    // One at a time, since each is an edit that the next must follow.
+    if let Some(path) = drops
+        .read()
+        .find_map(|own| if let FileDragAndDrop::DroppedFile { path_buf, .. } = own { Some(path_buf) } else { None })
+        && let Err(cause) = desk.take_file(path, false)
+    {
+        desk.tell(Err(format!("{}: {cause}", path.display())));
+    }
+    if desk.panels.frames_to_fit > 0 {
+        desk.panels.frames_to_fit -= 1;
+        desk.sheet.fit();
+    }
     keys::handle(&context, &mut desk, frame);
     egui::Panel::top("toolbar").exact_size(34.0).show(&mut ui, |ui| toolbar::draw(ui, &mut desk, frame));
     let mode = desk.mode();

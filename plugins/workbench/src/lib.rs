@@ -25,6 +25,7 @@ mod timeline;
 mod toolbar;
 mod transport;
 
+pub use files::Recovery;
 pub use landmarks::Landmarks;
 pub use library::{Library, blank};
 pub use plugin::WorkbenchPlugin;

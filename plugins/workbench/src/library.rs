@@ -1,12 +1,15 @@
 //! The models that can be opened, and the watch on the open one's file.
 
 use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
 use bevy::prelude::*;
-use clickwork_document::{ClickworkSystems, Edit, Edits, Faults, Index, Source, Table};
+use clickwork_document::{ClickworkSystems, Document, Edit, Edits, Faults, Index, Source, Table};
 use clickwork_editor::{Editor, History, Mode};
-use clickwork_playtest::{Playtest, Prepared};
+use clickwork_playtest::{Playtest, Prepared, Script};
+use clickwork_sketch::Functions;
+use clickwork_study::{Model, ModelError, SavedPlaytest};
 
 /// How often the open file is looked at. It is read once it has stood still for that long, so half a save is not.
 const WATCH_INTERVAL: Duration = Duration::from_millis(150);
@@ -25,6 +28,14 @@ pub struct Library {
     queue: VecDeque<Vec<Edit>>,
     /// The file as last read, and as last seen.
     stamps: [Stamp; 2],
+    /// The files that the model names, as last seen.
+    attachments: Vec<(PathBuf, Stamp)>,
+    /// What another program has put in the file while there were changes here.
+    pub(crate) rival: Option<Source>,
+    /// The playtest that the opening model came from.
+    rehearsal: Option<Script>,
+    /// Why the last thing could not be opened.
+    pub(crate) complaint: Option<String>,
     was_unreadable: bool,
     looked: Option<Instant>,
 }
@@ -43,12 +54,30 @@ impl Library {
         library
     }
 
-    pub(crate) fn open(&mut self, source: Source) {
+    /// Opens a model, or the playtest whose file the source is named for.
+    pub(crate) fn open(&mut self, mut source: Source) {
+        let is_playtest =
+            |path: &&Path| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(SavedPlaytest::EXTENSION));
+        match source.path().filter(is_playtest).map(rehearsal) {
+            Some(Ok((last, script))) => (source, self.rehearsal) = (last, Some(script)),
+            Some(Err(error)) => (source, self.complaint) = (blank(), Some(error.to_string())),
+            None => {}
+        }
         // The file may have changed since it was read, so it counts as unread.
-        self.stamps = [None; 2];
+        (self.stamps, self.rival) = ([None; 2], None);
         // An empty model goes first, so that one which has a fault is not shown over the parts of the last.
         self.queue.extend([source.with_text(blank().text().into()), source.clone()].map(|own| vec![Edit::Open(own)]));
         self.original = source;
+    }
+
+    /// Opens a model with changes that have not been saved.
+    pub(crate) fn open_unsaved(&mut self, saved: Source, draft: Source) {
+        self.open(draft);
+        self.original = saved;
+    }
+
+    pub(crate) fn is_unsaved(&self, source: &Source) -> bool {
+        source.text() != self.original.text() && self.is_open()
     }
 
     /// Whether the model has been opened, and is not still on its way.
@@ -62,7 +91,22 @@ impl Library {
     }
 }
 
+/// A saved playtest, and the model as it leaves it. That has no file, so the files that it names are named from here.
+fn rehearsal(path: &Path) -> Result<(Source, Script), ModelError> {
+    let saved = SavedPlaytest::read(path)?;
+    let mut model = Model::open(saved.source())?;
+    let (script, _) = saved.script(&mut model, true)?;
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    Ok((Source::new(name, model.source().moved_to(Path::new("model")).text()), script))
+}
+
+fn stamp(path: &Path) -> Stamp {
+    std::fs::metadata(path).ok().map(|file| (file.modified().ok(), file.len()))
+}
+
 pub(crate) fn feed_document(
+    document: Res<Document>,
+    functions: Res<Functions>,
     mut library: ResMut<Library>,
     mut edits: ResMut<Edits>,
     mut faults: ResMut<Faults>,
@@ -72,25 +116,31 @@ pub(crate) fn feed_document(
         history.restart();
         return group.into_iter().for_each(|edit| edits.push(edit));
     }
-    let Some(path) =
-        library.original.path().filter(|_| library.looked.is_none_or(|looked| looked.elapsed() > WATCH_INTERVAL))
-    else {
+    if library.looked.is_some_and(|looked| looked.elapsed() < WATCH_INTERVAL) {
         return;
-    };
-    let (path, [read, seen]) = (path.to_owned(), library.stamps);
-    let stamp = std::fs::metadata(&path).ok().map(|file| (file.modified().ok(), file.len()));
-    (library.looked, library.stamps[1]) = (Some(Instant::now()), stamp);
+    }
+    let own = document.draft().unwrap_or(document.source());
+    let attachments: Vec<_> = functions.files.paths().into_iter().map(|path| (path.clone(), stamp(&path))).collect();
+    // Reading the text again evaluates again whatever names a file.
+    if library.attachments.iter().any(|(path, old)| attachments.iter().any(|(own, new)| own == path && new != old)) {
+        edits.push_first(Edit::Reload(own.clone()));
+    }
+    (library.looked, library.attachments) = (Some(Instant::now()), attachments);
+    let Some(path) = library.original.path().map(Path::to_owned) else { return };
+    let (stamp, [read, seen]) = (stamp(&path), library.stamps);
+    library.stamps[1] = stamp;
     if stamp == read || stamp != seen {
         return;
     }
     library.stamps[0] = stamp;
     match Source::read(&path) {
         // Reading it again unchanged would undo `--set` and every edit for nothing.
-        Ok(source) if source == library.original => {
+        Ok(source) if source.text() == library.original.text() => {
             if std::mem::take(&mut library.was_unreadable) {
                 faults.set(ClickworkSystems::ApplyEdits, []);
             }
         }
+        Ok(source) if library.is_unsaved(own) && source.text() != own.text() => library.rival = Some(source),
         Ok(source) => {
             library.was_unreadable = false;
             edits.push(Edit::Reload(source.clone()));
@@ -112,6 +162,7 @@ pub(crate) fn greet_model(
     mut sheet: clickwork_view2d::SheetView,
     revision: Res<clickwork_document::Revision>,
     index: Res<Index>,
+    mut library: ResMut<Library>,
     mut greeted: Local<[Option<u64>; 2]>,
 ) {
     if greeted[0].replace(revision.model) != Some(revision.model) {
@@ -136,5 +187,11 @@ pub(crate) fn greet_model(
             Mode::Draw
         };
         greeted[1] = Some(prepared.model());
+        if library.is_open()
+            && let Some(script) = library.rehearsal.take()
+        {
+            playtest.is_looping = false;
+            playtest.rehearse(script);
+        }
     }
 }

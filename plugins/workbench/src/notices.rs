@@ -1,6 +1,8 @@
-//! Faults and jams, shown over the views.
+//! Faults, jams, warnings and news, shown over the views.
 
-use bevy_egui::egui::{self, Color32, RichText, Stroke};
+use std::time::{Duration, Instant};
+
+use bevy_egui::egui::{self, Button, Color32, RichText, Stroke};
 use clickwork_editor::Mode;
 use clickwork_view2d::colors;
 
@@ -8,53 +10,125 @@ use crate::layout::Desk;
 
 /// For how many seconds of play a forced restart is explained.
 const RESTART_NOTICE: f64 = 3.0;
+/// How long one line of good news stays.
+const NEWS: Duration = Duration::from_secs(4);
 
-pub(crate) fn draw(ui: &egui::Ui, area: egui::Rect, desk: &Desk) {
-    let (playtest, mut notices) = (&*desk.playtest, Vec::new());
-    // On the sheet the message must not hide what it is about, so it starts folded.
-    let is_testing = desk.board.editor.mode == Mode::Test;
+#[derive(Default)]
+pub(crate) struct Notices {
+    news: Option<(Result<String, String>, Instant)>,
+    /// The warnings that have been read.
+    dismissed: Vec<String>,
+}
+
+impl Desk<'_, '_> {
+    /// Says what came of something that was asked for.
+    pub fn tell(&mut self, outcome: Result<String, String>) {
+        self.panels.notices.news = Some((outcome, Instant::now()));
+    }
+}
+
+fn card(ui: &mut egui::Ui, ink: Color32, content: impl FnOnce(&mut egui::Ui)) {
+    let frame =
+        egui::Frame::popup(ui.style()).fill(ink.lerp_to_gamma(Color32::WHITE, 0.95)).stroke(Stroke::new(1.0, ink));
+    frame.inner_margin(8.0).show(ui, content);
+}
+
+/// A card that stays until it is closed. Says whether that was done.
+fn closable(ui: &mut egui::Ui, desk: &mut Desk, ink: Color32, text: &str) -> bool {
+    let mut is_closed = false;
+    card(ui, ink, |ui| {
+        ui.add(egui::Label::new(text).wrap());
+        is_closed = desk.button(ui, "Close", "", Button::new("Close").small());
+    });
+    is_closed
+}
+
+pub(crate) fn draw(ui: &egui::Ui, area: egui::Rect, desk: &mut Desk) {
+    if let Some(outcome) = desk.panels.exporting.outcome().or(desk.library.complaint.take().map(Err)) {
+        desk.tell(outcome);
+    }
+    let place = egui::Area::new("notice".into())
+        .pivot(egui::Align2::RIGHT_BOTTOM)
+        .fixed_pos(area.right_bottom() - egui::vec2(8.0, 8.0));
+    let (faults, warnings, share) = (faults(desk), warnings(desk), desk.panels.exporting.share());
+    if faults.is_empty() && warnings.is_empty() && share.is_none() && desk.panels.notices.news.is_none() {
+        return;
+    }
+    place.fade_in(false).show(ui.ctx(), |ui| {
+        ui.set_max_width((area.width() - 140.0).clamp(200.0, 760.0));
+        if let Some(share) = share {
+            card(ui, colors::ACCENT, |ui| {
+                ui.horizontal(|ui| {
+                    ui.add(egui::ProgressBar::new(share).desired_width(180.0).text("Exporting"));
+                    desk.button(ui, "Cancel export", "", Button::new("Cancel").small())
+                        .then(|| desk.panels.exporting.cancel());
+                });
+            });
+        }
+        desk.panels.notices.news = desk.panels.notices.news.take().filter(|(news, since)| match news {
+            Ok(line) if !line.contains('\n') => {
+                card(ui, colors::PASS, |ui| _ = ui.add(egui::Label::new(line).wrap()));
+                ui.ctx().request_repaint_after(NEWS / 4);
+                since.elapsed() < NEWS
+            }
+            Ok(text) => !closable(ui, desk, colors::HAND, text),
+            Err(text) => !closable(ui, desk, colors::FAIL, text),
+        });
+        if !warnings.is_empty() && closable(ui, desk, colors::HAND, &warnings[..warnings.len().min(8)].join("\n")) {
+            desk.panels.notices.dismissed.extend(warnings.into_iter().take(8));
+        }
+        for (title, text) in faults {
+            card(ui, colors::FAIL, |ui| {
+                ui.set_width(ui.available_width());
+                // A new message unfolds again. On the sheet it must not hide what it is about, so it starts folded.
+                let state = egui::collapsing_header::CollapsingState::load_with_default_open(
+                    ui.ctx(),
+                    ui.id().with(text.text()),
+                    desk.mode() == Mode::Test,
+                );
+                let header = state
+                    .show_header(ui, |ui| ui.add(egui::Label::new(RichText::new(title).color(colors::FAIL)).wrap()));
+                header.body_unindented(|ui| ui.label(text));
+            });
+        }
+    });
+}
+
+fn warnings(desk: &Desk) -> Vec<String> {
+    let guess = desk
+        .library
+        .original
+        .code_page()
+        .map(|page| format!("{} is not in UTF-8, and was read as {page}", desk.library.original.name()));
+    let all = guess
+        .into_iter()
+        .chain(desk.board.scene.calculator.functions.files.remarks())
+        .chain(desk.recovery.trouble.clone());
+    all.filter(|own| !desk.panels.notices.dismissed.contains(own)).collect()
+}
+
+/// The title and the text of each thing that is wrong.
+fn faults(desk: &Desk) -> Vec<(String, RichText)> {
+    let (playtest, mut faults) = (&*desk.playtest, Vec::new());
     if let [first, others @ ..] = desk.faults.reports() {
         let more = if others.is_empty() { String::new() } else { format!("\n\n…and {} more", others.len()) };
-        notices.push((
-            if is_testing { "The model has a fault, so the last good one is shown." } else { &first.message },
-            RichText::new(format!("{first}{more}")).monospace().size(12.0),
-        ));
+        let title = if desk.mode() == Mode::Test {
+            "The model has a fault, so the last good one is shown."
+        } else {
+            &first.message
+        };
+        faults.push((title.into(), RichText::new(format!("{first}{more}")).monospace().size(12.0)));
     }
     if let Some(halt) = playtest.halt().filter(|_| playtest.is_halted()) {
-        notices.push((
-            "The motion cannot go on. Reset, or go back and change something.",
+        faults.push((
+            "The motion cannot go on. Reset, or go back and change something.".into(),
             RichText::new(halt.to_string()),
         ));
     }
     if let Some(misfit) =
         playtest.misfit().filter(|misfit| playtest.time() < misfit.time().min(playtest.speed * RESTART_NOTICE))
     {
-        notices.push(("Started again from time zero.", RichText::new(misfit.to_string())));
+        faults.push(("Started again from time zero.".into(), RichText::new(misfit.to_string())));
     }
-    if notices.is_empty() {
-        return;
-    }
-    let place = egui::Area::new("notice".into())
-        .pivot(egui::Align2::RIGHT_BOTTOM)
-        .fixed_pos(area.right_bottom() - egui::vec2(8.0, 8.0));
-    place.fade_in(false).show(ui.ctx(), |ui| {
-        let card = egui::Frame::popup(ui.style())
-            .fill(Color32::from_rgb(255, 244, 242))
-            .stroke(Stroke::new(1.0, colors::FAIL))
-            .inner_margin(8.0);
-        card.show(ui, |ui| {
-            ui.set_width((area.width() - 160.0).clamp(200.0, 760.0));
-            for (title, text) in notices {
-                // A new message unfolds again.
-                let state = egui::collapsing_header::CollapsingState::load_with_default_open(
-                    ui.ctx(),
-                    ui.id().with(text.text()),
-                    is_testing,
-                );
-                let header = state
-                    .show_header(ui, |ui| ui.add(egui::Label::new(RichText::new(title).color(colors::FAIL)).wrap()));
-                header.body_unindented(|ui| ui.label(text));
-            }
-        });
-    });
+    faults
 }

@@ -4,7 +4,7 @@ use bevy_egui::egui::{self, RichText};
 use clickwork_document::figure;
 use clickwork_dynamics::Frame;
 use clickwork_editor::round_up;
-use clickwork_playtest::Playtest;
+use clickwork_playtest::{Playtest, Thinning};
 use clickwork_view2d::colors;
 use egui_plot::{AxisHints, GridInput, GridMark, Line, Plot, PlotBounds, VLine};
 
@@ -53,7 +53,9 @@ fn draw_plot(
     value: Option<f64>,
     span: [f64; 2],
 ) -> Option<f64> {
-    let points = thin(playtest.recording().series(name, span), (span[1] - span[0]) / f64::from(ui.available_width()));
+    let mut thinning = Thinning::new((span[1] - span[0]) / f64::from(ui.available_width()));
+    playtest.recording().series(name, span).for_each(|sample| thinning.add(sample));
+    let points = thinning.points();
     let (low, high) = points
         .iter()
         .map(|point| point[1])
@@ -103,24 +105,4 @@ fn draw_plot(
         plot.vline(VLine::new("now", playtest.time()).color(colors::ACCENT).width(1.2));
     });
     shown.response.interact_pointer_pos().map(|pointer| shown.transform.value_from_position(pointer).x)
-}
-
-/// Keeps the lowest and the highest sample in each stretch of `width` seconds, so that no spike is lost.
-fn thin(samples: impl Iterator<Item = [f64; 2]>, width: f64) -> Vec<[f64; 2]> {
-    let mut stretches: Vec<(i64, [[f64; 2]; 2])> = Vec::new();
-    for sample in samples {
-        let number = (sample[0] / width) as i64;
-        match stretches.last_mut().filter(|(last, _)| *last == number) {
-            Some((_, [low, _])) if sample[1] < low[1] => *low = sample,
-            Some((_, [_, high])) if sample[1] >= high[1] => *high = sample,
-            Some(_) => {}
-            None => stretches.push((number, [sample; 2])),
-        }
-    }
-    let mut points: Vec<[f64; 2]> = stretches
-        .into_iter()
-        .flat_map(|(_, [low, high])| if low[0] <= high[0] { [low, high] } else { [high, low] })
-        .collect();
-    points.dedup();
-    points
 }

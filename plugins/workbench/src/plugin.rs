@@ -9,7 +9,7 @@ use clickwork_view2d::View2dPlugin;
 use clickwork_view3d::View3dPlugin;
 
 use crate::theme::PANEL;
-use crate::{Landmarks, Library, keys, layout, library};
+use crate::{Landmarks, Library, Recovery, files, keys, layout, library};
 
 /// The whole workbench, filling the primary window. Insert a [`Library`] to give it a model.
 #[derive(Default)]
@@ -20,6 +20,8 @@ impl Plugin for WorkbenchPlugin {
         app.add_plugins((EguiPlugin::default(), EditorPlugin, View2dPlugin, View3dPlugin))
             .init_resource::<Library>()
             .init_resource::<Landmarks>()
+            .init_resource::<Recovery>()
+            .add_systems(Last, files::keep_draft)
             .add_systems(Startup, spawn_camera)
             .add_systems(
                 PreUpdate,

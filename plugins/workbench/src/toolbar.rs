@@ -4,9 +4,10 @@ use bevy_egui::egui::{self, Button};
 use clickwork_document::{Quantity, Source, figure};
 use clickwork_dynamics::Frame;
 use clickwork_editor::Mode;
+use clickwork_exchange::Format;
 use clickwork_view2d::Tool;
 
-use crate::files::Departure;
+use crate::files::{Departure, Purpose};
 use crate::layout::Desk;
 
 const MODES: [(Mode, &str, &str); 3] = [
@@ -99,17 +100,25 @@ fn menu(ui: &mut egui::Ui, desk: &mut Desk, name: &str, content: impl FnOnce(&mu
 }
 
 fn draw_file_menu(ui: &mut egui::Ui, desk: &mut Desk) {
-    let items: [(&str, &str, fn(&mut Desk)); 4] = [
+    let items: [(&str, &str, fn(&mut Desk)); 6] = [
         ("New", "Ctrl+N", |desk| desk.start_new()),
         ("Open", "Ctrl+O", |desk| desk.depart(Departure::Browse)),
         ("Save", "Ctrl+S", |desk| desk.save(None)),
-        ("Save as", "Ctrl+Shift+S", |desk| desk.choose_file(true, None)),
+        ("Save as", "Ctrl+Shift+S", |desk| desk.choose_file(Purpose::Save(None))),
+        ("Save playtest", "", |desk| desk.choose_file(Purpose::SavePlaytest)),
+        ("Import a drawing", "Ctrl+I", |desk| desk.choose_file(Purpose::Import)),
     ];
     menu(ui, desk, "File", |ui, desk| {
-        ui.set_min_width(180.0);
+        ui.set_min_width(200.0);
         for (name, keys, act) in items {
             if desk.button(ui, name, "", Button::new(name).shortcut_text(keys)) {
                 act(desk);
+            }
+        }
+        crate::theme::heading(ui, "Export", |_| {});
+        for (format, _, name) in Format::ALL {
+            if desk.button(ui, name, "", Button::new(name)) {
+                desk.choose_file(Purpose::Export(format));
             }
         }
     });

@@ -41,8 +41,14 @@ pub(crate) fn go_to(playtest: &mut Playtest, time: f64) {
 pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
     ui.add_space(4.0);
     ui.horizontal(|ui| {
-        if desk.button(ui, "Reset", "Back to time zero (R)", Button::new("Reset")) {
+        if desk.button(ui, "Reset", "Back to time zero, and forget your pushes (R)", Button::new("Reset")) {
             desk.playtest.reset();
+        }
+        if desk.playtest.pushes_on_design().is_some_and(|script| script.has_pushes())
+            && desk.button(ui, "Replay", "Back to time zero, and make your pushes again (Home)", Button::new("Replay"))
+        {
+            desk.playtest.rewind();
+            desk.playtest.is_playing = true;
         }
         if desk.button(ui, "Back", "Step back (Left)", Button::new("Back")) {
             step(&mut desk.playtest, -1.0);

@@ -184,6 +184,12 @@ pub struct Mechanism {
 }
 
 impl Mechanism {
+    /// The solids that stand round it.
+    #[doc(hidden)]
+    pub fn scenery(&self) -> &[clickwork_solid::Exhibit] {
+        &self.scenery
+    }
+
     /// The place of the part, joint or drive called `name` in its own list; for a flexure, its first body.
     pub fn find(&self, name: &str) -> Option<usize> {
         self.places.get(name).copied()

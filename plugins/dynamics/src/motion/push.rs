@@ -31,6 +31,15 @@ impl Push {
     pub fn towards(part: &str, point: Vec2, target: Vec2, stiffness: f64) -> Self {
         Self { part: part.into(), point, manner: Manner::Towards { target, stiffness } }
     }
+
+    /// What it was made from: the part, the point, the force or the target, and with a target the stiffness.
+    #[doc(hidden)]
+    pub fn parts(&self) -> (&str, Vec2, Vec2, Option<f64>) {
+        match self.manner {
+            Manner::Steady(force) => (&self.part, self.point, force, None),
+            Manner::Towards { target, stiffness } => (&self.part, self.point, target, Some(stiffness)),
+        }
+    }
 }
 
 /// Pushes as the solver sees them.

@@ -42,6 +42,18 @@ pub(super) fn table<T: Real>() -> Vec<Row<T>> {
             ramp,
         )
         .piecewise(knots_passed),
+        f(
+            "ramp(t: number, knots: list) -> number",
+            "The same, with the knots in one list, as `table` gives them",
+            |a| through(a, false),
+        )
+        .piecewise(listed_knots_passed),
+        f(
+            "smooth(t: number, knots: list) -> number",
+            "The same with no corners, and no overshoot between knots",
+            |a| through(a, true),
+        )
+        .piecewise(listed_knots_passed),
         f("x(p: point) -> number", "The first coordinate", |a| give(a.point(0).x)).axes(Axes::Only(0)),
         f("y(p: point) -> number", "The second coordinate", |a| give(a.point(0).y)).axes(Axes::Only(1)),
         f("x(p: point3) -> number", "The first coordinate", |a| give(a.space(0).x)),
@@ -107,4 +119,47 @@ fn ramp<T: Real>(a: Arguments<T>) -> Outcome<T> {
             v0 + (v1 - v0) * (a.number(0) - t0) / (t1 - t0)
         }
     })
+}
+
+fn listed_knots_passed<T: Real>(a: Arguments<T>) -> usize {
+    a.list(1).as_chunks::<2>().0.partition_point(|[time, _]| *time <= a.number(0))
+}
+
+/// A value between listed knots. If it `is_smooth`, it is on Fritsch and Butland's monotone cubic.
+fn through<T: Real>(a: Arguments<T>, is_smooth: bool) -> Outcome<T> {
+    /// A longer list can only have come from a table, which has been checked.
+    const MOST_CHECKED: usize = 256;
+    let (knots, []) = a.list(1).as_chunks::<2>() else {
+        return Err(Failure::input("the knots go in pairs: [t0, v0, t1, v1, …]"));
+    };
+    if knots.windows(2).take(MOST_CHECKED).any(|pair| pair[1][0] < pair[0][0]) {
+        return Err(Failure::input("the times of the knots must not go backwards"));
+    }
+    let next = listed_knots_passed(a);
+    if next == 0 || next == knots.len() {
+        return give(knots[next.saturating_sub(1)][1]);
+    }
+    let ([t0, v0], [t1, v1]) = (knots[next - 1], knots[next]);
+    let (width, rise, share) = (t1 - t0, v1 - v0, (a.number(0) - t0) / (t1 - t0));
+    // How much a knot's slope would rise over this stretch.
+    let lift = |knot: usize| {
+        let Some(&[before, own, after]) = knot.checked_sub(1).and_then(|first| knots.get(first..=knot + 1)) else {
+            return T::zero();
+        };
+        let (early, late, up, on) = (own[0] - before[0], after[0] - own[0], own[1] - before[1], after[1] - own[1]);
+        let is_steady = (up * on * early * late).plain() > 0.0;
+        let weights = [late * 2.0 + early, early * 2.0 + late];
+        if is_steady {
+            width * (weights[0] + weights[1]) / (weights[0] * early / up + weights[1] * late / on)
+        } else {
+            T::zero()
+        }
+    };
+    let rest = T::one() - share;
+    let bow = if is_smooth {
+        ((lift(next - 1) - rise) * rest - (lift(next) - rise) * share) * share * rest
+    } else {
+        T::zero()
+    };
+    give(v0 + rise * share + bow)
 }

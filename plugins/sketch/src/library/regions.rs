@@ -27,6 +27,16 @@ pub(super) fn table<T: Real>() -> Vec<Row<T>> {
             "A closed chain of points, lines, arcs and curves, with straight edges across the gaps. A piece may run either way",
             outline,
         ),
+        f("island(region, number) -> region", "One of its separate pieces, counted from 1 by falling area", |a| {
+            let (mut islands, number) = (a.region(0).islands(), a.number(1).plain());
+            if number.fract() != 0.0 || !(1.0..=islands.len() as f64).contains(&number) {
+                return Err(Failure::design(format!(
+                    "the region has {} islands, so none is number {number}",
+                    islands.len()
+                )));
+            }
+            give(islands.swap_remove(number as usize - 1))
+        }),
         f(
             "gear(center: point, module: number, teeth: number, angle: number = 0, backlash: number = 0) -> region",
             "A 20° involute gear, with a tooth centred on `angle` and thinned by `backlash` at the pitch circle",
@@ -127,6 +137,9 @@ fn offset_edge<T: Real>(a: Arguments<T>) -> Outcome<T> {
 }
 
 fn fillet<T: Real>(a: Arguments<T>) -> Outcome<T> {
+    if a.number(1).plain() == 0.0 {
+        return Ok(Value::Region(a.region(0)));
+    }
     let corners: Vec<Vec2> = a.points(2).into_iter().map(plain).collect();
     give(a.region(0).filleted(a.positive(1, "radius")?, &corners)?)
 }

@@ -41,6 +41,10 @@ impl Mate {
             (Some(_), Some(_)) | (None, None) => {
                 return fault("moving", "a mate needs exactly one of `distance` and `angle`");
             }
+            // A kind of feature cannot know that the face which it is measured from will be round.
+            (Some(distance), _) if !is_signed && fields.get("fixed").is_none() => {
+                Setting::Distance(distance.abs(), is_opposed)
+            }
             (Some(distance), _) if distance < 0.0 && !is_signed => {
                 return fault("distance", "only a distance from a plane can be negative");
             }
@@ -63,6 +67,12 @@ impl Mate {
             (_, Some(angle)) => Setting::Angle(angle),
         };
         Ok(Self { fixed, moving, setting })
+    }
+
+    /// Whether it joins two planes or two axes.
+    pub fn is_alike(&self) -> bool {
+        use Element::*;
+        matches!((self.fixed, self.moving), (Plane(..), Plane(..)) | (Axis(..), Axis(..)))
     }
 
     /// The mate a share of the way to `other`, if that is of the same kind.
@@ -91,7 +101,7 @@ impl Mate {
         use Element::*;
         let (p, u) = self.fixed.parts();
         let (u, apart) = (u.unwrap_or_default().map(T::of), (q - p.map(T::of)) / T::of(size));
-        let is_alike = matches!((self.fixed, self.moving), (Plane(..), Plane(..)) | (Axis(..), Axis(..)));
+        let is_alike = self.is_alike();
         let (distance, is_opposed) = match self.setting {
             Setting::Distance(distance, is_opposed) => (distance / size, is_opposed),
             Setting::Angle(angle) => return turned(u, v, if is_alike { angle } else { 90.0 - angle }, rows),

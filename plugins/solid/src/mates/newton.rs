@@ -30,7 +30,7 @@ impl<'a> Problem<'a> {
             .map(|mate| if let Setting::Distance(distance, _) = mate.setting { distance.abs() } else { 0.0 });
         let size = distances.fold(fixed.diagonal().max(moving.diagonal()), f64::max);
         let middle = |bounds: Cuboid| if mates.is_empty() { Vec3::zeros() } else { (bounds.min + bounds.max) / 2.0 };
-        let size = size.max(1e-3 * middle(fixed).norm().max(middle(moving).norm()));
+        let size = size.max(0.1 * middle(fixed).norm().max(middle(moving).norm()));
         Self { mates, size: if size > 0.0 { size } else { 1.0 }, pivot: middle(moving), target: middle(fixed) }
     }
 
@@ -124,8 +124,8 @@ impl<'a> Problem<'a> {
         let mut share = 1.0;
         for _ in 0..80 {
             let away = self.between(&pose, goal);
-            let step =
-                self.null_space(&pose).iter().map(|way| way * way.dot(&away)).sum::<Twist>().cap_magnitude(0.7) * share;
+            let step: Twist = self.null_space(&pose).iter().map(|way| way * way.dot(&away)).sum();
+            let step = step * share * (0.7 / step.xyz().norm()).min(1.0);
             if step.norm() < 1e-10 {
                 break;
             }

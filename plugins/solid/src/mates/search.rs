@@ -3,9 +3,9 @@
 use clickwork_brep::{Pose, Vec3, pose};
 use nalgebra::{Quaternion, UnitQuaternion};
 
-use super::Mate;
 use super::freedoms::true_freedoms;
-use super::newton::Problem;
+use super::newton::{Problem, Twist};
+use super::{Mate, Setting};
 
 /// The search ends once this many starts in a row have found nothing new, and this many more for each solution.
 const PATIENCE: [usize; 2] = [40, 40];
@@ -19,6 +19,8 @@ pub struct Misfit {
     pub mate: usize,
     /// A least group of those that it contradicts.
     pub with: Vec<usize>,
+    /// One of them that would let them hold if it were opposed, or if it were not.
+    pub to_flip: Option<usize>,
 }
 
 /// Poses spread over all turns, and over the places within the problem's reach. They are the same on every run.
@@ -43,6 +45,18 @@ fn tidy(problem: Problem, solution: Pose) -> Pose {
     let degrees = clickwork_brep::degrees_of(&solution).map(|own| (own * 1e4).round() / 1e4);
     let round = pose(solution.translation.vector.map(|own| (own * scale).round() / scale + 0.0), degrees);
     if problem.error(&round) <= problem.error(&solution).max(1e-14) { round } else { solution }
+}
+
+/// Slides a solution as near to the hint as it goes. All half turns are equally far, so of those it takes one about an
+/// axis of the parent.
+fn settle(problem: Problem, solution: Pose, hint: &Pose) -> Pose {
+    let (near, away) = (problem.slide(solution, hint), |pose: &Pose| problem.between(pose, hint));
+    let square = |axis: usize| {
+        let goal = problem.moved(hint, &Twist::ith(axis, std::f64::consts::PI));
+        Some(problem.slide(near, &goal)).filter(|own| problem.between(own, &goal).xyz().norm() < SAME)
+    };
+    let mut others = (0..3).filter(|_| away(&near).xyz().norm() > 3.1).filter_map(square);
+    tidy(problem, others.find(|own| away(own).norm() <= away(&near).norm() + 1e-3).unwrap_or(near))
 }
 
 /// Every distinct solution, the nearest to `hint` first. Where freedoms are left, each connected family of poses
@@ -76,7 +90,7 @@ pub fn solutions(mates: &[Mate], hint: &Pose) -> Vec<Pose> {
         family
             .into_iter()
             .min_by(|a, b| remoteness(a).total_cmp(&remoteness(b)))
-            .map(|near| tidy(problem, problem.slide(near, hint)))
+            .map(|near| settle(problem, near, hint))
     };
     let mut found: Vec<Pose> = families.into_iter().filter_map(representative).collect();
     // Mirror images are equally far, and rounding must not choose between them.
@@ -92,7 +106,7 @@ pub fn solutions(mates: &[Mate], hint: &Pose) -> Vec<Pose> {
 /// The first solution that turns up from `hint`, slid as near to it as it goes. It is far quicker than finding all.
 pub(crate) fn nearest_solution(mates: &[Mate], hint: &Pose) -> Option<Pose> {
     let problem = Problem::new(mates);
-    Some(tidy(problem, problem.slide(any_solution(problem, *hint)?, hint)))
+    Some(settle(problem, any_solution(problem, *hint)?, hint))
 }
 
 /// The solution that `pose` becomes as the mates go smoothly from `old` to `new`, if it lasts all the way.
@@ -110,7 +124,7 @@ pub(crate) fn followed(old: &[Mate], new: &[Mate], mut pose: Pose, hint: &Pose) 
             None => stride /= 2.0,
         }
     }
-    Some(tidy(problem, problem.slide(pose, hint)))
+    Some(settle(problem, pose, hint))
 }
 
 /// Which mates are at fault, given that together they have no solution.
@@ -127,5 +141,13 @@ pub(crate) fn misfit(mates: &[Mate]) -> Misfit {
         let fewer: Vec<usize> = with.iter().copied().filter(|&other| other != spared).collect();
         with = if can_hold(&[&fewer[..], &[mate]].concat()) { with } else { fewer };
     }
-    Misfit { mate, with }
+    let holds_flipped = |&own: &usize| {
+        let mut group = mates[..=mate].to_vec();
+        let (Setting::Distance(distance, is_opposed), true) = (group[own].setting, group[own].is_alike()) else {
+            return false;
+        };
+        group[own].setting = Setting::Distance(distance, !is_opposed);
+        any_solution(problem.with(&group), Pose::identity()).is_some()
+    };
+    Misfit { mate, to_flip: with.iter().copied().chain([mate]).find(holds_flipped), with }
 }

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use bevy_ecs::prelude::Entity;
 use clickwork_brep::{Pose, degrees_of};
-use clickwork_document::{Change, Entry, Form, Index, Table, figure, spell};
+use clickwork_document::{Change, Entry, Form, Index, Source, Span, Table, figure, is_name, spell};
 use clickwork_sketch::{Record, Value};
 
 pub use synthesis::{Conflict, Synthesis, Unsolved};
@@ -32,10 +32,29 @@ pub struct NodeTree {
     pub parents: Vec<Option<usize>>,
     /// Where each stands in the world.
     pub poses: Vec<Pose>,
+    /// How each is written.
+    pub written: Vec<Spelling>,
     /// Each dimension's name and its two ends.
     pub dimensions: Vec<(String, [usize; 2])>,
     /// The wishes.
     pub variations: Vec<Variation>,
+}
+
+/// What a node's text holds besides numbers.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Spelling {
+    is_turned: bool,
+    /// Each coordinate of its `at` that names something. Nothing if `at` is not written coordinate by coordinate.
+    formulas: Option<[Option<Span>; 3]>,
+}
+
+impl Spelling {
+    fn of(entry: &Entry) -> Self {
+        let coordinates = entry.fields.expression("at").map_or(Some(&[][..]), |at| at.call_of("[]"));
+        let formulas = coordinates
+            .map(|all| [0, 1, 2].map(|axis| all.get(axis).filter(|own| !own.is_literal()).map(|own| own.span)));
+        Self { is_turned: entry.fields.get("rotate").is_some(), formulas }
+    }
 }
 
 /// The matrices of one node's move.
@@ -76,6 +95,7 @@ impl NodeTree {
         };
         Some(Self {
             names: nodes.iter().map(|(entry, _)| entry.name.clone()).collect(),
+            written: nodes.iter().map(|(entry, _)| Spelling::of(entry)).collect(),
             parents: nodes
                 .iter()
                 .map(|(entry, _)| Some(named(entry, "parent", &node_places)?.pop()))
@@ -144,8 +164,8 @@ impl NodeTree {
         }
     }
 
-    /// The changes that hang the nodes from these parents, and move none of them.
-    pub fn reparenting(&self, parents: &[Option<usize>]) -> Vec<Change> {
+    /// The changes to a model's text that hang the nodes from these parents, and move none of them.
+    pub fn reparenting(&self, parents: &[Option<usize>], source: &Source) -> Vec<Change> {
         let mut changes = Vec::new();
         for node in (0..self.names.len()).filter(|&node| parents[node] != self.parents[node]) {
             let (name, parent) =
@@ -153,13 +173,53 @@ impl NodeTree {
             changes.push(parent.map_or(Change::Unset(Table::Nodes, name.clone(), "parent"), |parent| {
                 Change::Set(Table::Nodes, name.clone(), "parent", parent)
             }));
-            changes.extend(pose_changes(
-                Table::Nodes,
-                name,
-                &(parents[node].map_or(Pose::identity(), |parent| self.poses[parent].inverse()) * self.poses[node]),
-            ));
+            let pose = self.seen_from(parents[node], node);
+            match self.place_by_terms(node, parents[node], source) {
+                Some(at) => changes.push(Change::Set(Table::Nodes, name.clone(), "at", at)),
+                None => changes.extend(pose_changes(Table::Nodes, name, &pose)),
+            }
         }
         changes
+    }
+
+    fn seen_from(&self, parent: Option<usize>, node: usize) -> Pose {
+        parent.map_or(Pose::identity(), |parent| self.poses[parent].inverse()) * self.poses[node]
+    }
+
+    /// A node's `at` under a new parent, still following the params that it did. That is a sum, unless a node between
+    /// them is turned.
+    fn place_by_terms(&self, node: usize, parent: Option<usize>, source: &Source) -> Option<String> {
+        let line = |first: Option<usize>| std::iter::successors(first, |own| self.parents[*own]).collect::<Vec<_>>();
+        let [mut own, mut other] = [Some(node), parent].map(line);
+        while own.last().is_some_and(|last| *last != node && other.last() == Some(last)) {
+            _ = (own.pop(), other.pop());
+        }
+        own[1..].iter().chain(&other).all(|&link| !self.written[link].is_turned).then_some(())?;
+        let coordinate = |axis: usize| {
+            let (mut terms, mut rest) = (Vec::<(f64, String)>::new(), 0.0);
+            for (sign, &link) in own.iter().map(|link| (1.0, link)).chain(other.iter().map(|link| (-1.0, link))) {
+                let Some(text) = self.written[link].formulas?[axis].map(|span| source.typed(span)) else {
+                    rest += sign * self.seen_from(self.parents[link], link).translation.vector[axis];
+                    continue;
+                };
+                match terms.iter().position(|term| *term == (-sign, text.clone())) {
+                    Some(opposite) => _ = terms.remove(opposite),
+                    None => terms.push((sign, text)),
+                }
+            }
+            let bracketed = |text: &String| if is_name(text) { text.clone() } else { format!("({text})") };
+            let constant = Some((rest.signum(), figure(rest.abs(), 12)))
+                .filter(|_| rest.abs() > 1e-12 * self.poses[node].translation.vector.norm());
+            let all = terms.iter().map(|(sign, text)| (*sign, bracketed(text))).chain(constant);
+            let sum: String = all
+                .zip(0..)
+                .map(|((sign, text), place)| {
+                    [["", "-"], [" + ", " - "]][place.min(1)][usize::from(sign < 0.0)].to_owned() + &text
+                })
+                .collect();
+            Some(spell(if sum.is_empty() { "0" } else { &sum }, Form::Anything))
+        };
+        Some(format!("[{}]", (0..3).map(coordinate).collect::<Option<Vec<_>>>()?.join(", ")))
     }
 }
 

@@ -23,6 +23,7 @@ pub(super) struct Workings {
 pub(crate) fn draw_details(ui: &mut egui::Ui, desk: &mut Desk, id: &Id) {
     match id.0 {
         Table::Nodes => draw_analysis(ui, desk, id),
+        Table::Dimensions => draw_length(ui, desk, id),
         Table::Features => draw_feature_params(ui, desk, id),
         Table::Placements => draw_mates(ui, desk, id),
         _ => {}
@@ -36,6 +37,16 @@ pub(crate) fn draw_details(ui: &mut egui::Ui, desk: &mut Desk, id: &Id) {
 
 fn triple(numbers: Vec3, size: f64) -> String {
     numbers.iter().map(|own| figure(if own.abs() < 1e-6 * size { 0.0 } else { *own }, 4)).collect::<Vec<_>>().join(", ")
+}
+
+fn draw_length(ui: &mut egui::Ui, desk: &Desk, id: &Id) {
+    let Some(tree) = desk.board.scene.node_tree() else { return };
+    for (_, [a, b]) in tree.dimensions.iter().filter(|(name, _)| *name == id.1) {
+        let length = (tree.poses[*a].translation.vector - tree.poses[*b].translation.vector).norm();
+        theme::row(ui, RichText::new("length").weak(), |ui| {
+            _ = ui.label(format!("{} {}", figure(length, 6), desk.board.scene.unit(Quantity::Length)))
+        });
+    }
 }
 
 fn draw_analysis(ui: &mut egui::Ui, desk: &mut Desk, id: &Id) {
@@ -154,23 +165,35 @@ fn draw_mates(ui: &mut egui::Ui, desk: &mut Desk, id: &Id) {
             format!("{moving} to {fixed}{}", if row.flag("opposed") == Some(true) { ", opposed" } else { "" }),
             key,
             typed(key).unwrap_or_default(),
+            row.flag("opposed").unwrap_or(false),
         )
     };
     let rows: Vec<_> = entry.fields.rows("mates").iter().map(describe).collect();
     let placed = searched(desk, id)
         .map(|(placed, _)| placed)
         .filter(|placed| !rows.is_empty() && placed.mates.len() == rows.len());
-    for (number, (sides, key, now)) in rows.into_iter().enumerate() {
+    for (number, (sides, key, now, is_opposed)) in rows.into_iter().enumerate() {
         theme::heading(ui, &format!("Mate {}", number + 1), |ui| {
             if desk.button(ui, &format!("Remove mate {}", number + 1), "", Button::new("Remove").small()) {
                 desk.board.remove_mate(id, number);
+            }
+            let can_flip = key == "distance" && placed.as_ref().is_none_or(|own| own.mates[number].is_alike());
+            if can_flip
+                && desk.button(
+                    ui,
+                    &format!("Flip mate {}", number + 1),
+                    "Make them point the other way",
+                    Button::new("Flip").small(),
+                )
+            {
+                desk.board.set_mate(id, number, "opposed", &(!is_opposed).to_string());
             }
         });
         ui.add(egui::Label::new(RichText::new(sides).small()).wrap());
         if let Some(typed) =
             fields::text_row(ui, desk, &(id.0, format!("{} {number}", id.1)), key, "A number or an expression", &now)
         {
-            desk.board.set_mate(id, number, &typed);
+            desk.board.set_mate(id, number, key, &typed);
         }
         if let Some(standing) = placed.as_ref().map(|placed| placed.standing()) {
             let text = match standing.steps[number + 1] {

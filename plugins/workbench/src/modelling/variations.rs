@@ -17,7 +17,7 @@ pub(super) type Workings = Errand<NodeTree, Result<Synthesis, Unsolved>>;
 
 pub(super) fn draw(ui: &mut egui::Ui, desk: &mut Desk, tree: NodeTree) {
     // Where the nodes stand and hang plays no part in the answer.
-    let question = NodeTree { poses: Vec::new(), parents: Vec::new(), ..tree.clone() };
+    let question = NodeTree { poses: Vec::new(), written: Vec::new(), parents: Vec::new(), ..tree.clone() };
     let (errand, asked) = (&mut desk.panels.workings.synthesis, question.clone());
     errand.ask(question.clone(), move || asked.synthesize());
     let answer = errand.latest().filter(|(own, _)| **own == question).map(|(_, answer)| answer.clone());
@@ -41,12 +41,12 @@ pub(super) fn draw(ui: &mut egui::Ui, desk: &mut Desk, tree: NodeTree) {
         if let Some(found) = found.filter(|own| !tree.variations.is_empty() && !is_given(&tree, own))
             && desk.button(ui, "Apply", "Hang the nodes that way. Nothing moves", Button::new("Apply").small())
         {
-            desk.board.commit(&tree.reparenting(&found.parents));
+            desk.board.commit(&tree.reparenting(&found.parents, desk.board.scene.document.source()));
         }
     });
     ui.add(egui::Label::new(RichText::new(sentence(&verdict)).color(ink)).truncate());
     let at_fault = if let Some(Err(Unsolved::Conflict(conflict))) = &answer { &conflict.variations[..] } else { &[] };
-    egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+    egui::ScrollArea::both().min_scrolled_height(0.0).auto_shrink(false).show(ui, |ui| {
         egui::Grid::new("wishes").spacing([4.0, 3.0]).show(ui, |ui| {
             ui.label("");
             for (name, _) in tree.dimensions.iter().take(MOST) {

@@ -2,12 +2,14 @@
 
 use std::fmt;
 
-use bevy_app::App;
-use clickwork_document::{Definition, Document, Index, Table};
-use clickwork_playtest::Prepared;
-use clickwork_sketch::Evaluated;
+use bevy_app::{App, Update};
+use bevy_ecs::schedule::SingleThreadedExecutor;
+use clickwork_document::{Blame, Definition, Document, Edit, Edits, Faults, Index, Report, Source, Table, Units};
+use clickwork_dynamics::Halt;
+use clickwork_playtest::{Playtest, Prepared, Run, Script};
+use clickwork_sketch::{Diagnosis, Evaluated, Functions};
 
-use crate::{Blame, ClickworkPlugins, Diagnosis, Edit, Edits, Faults, Halt, Playtest, Report, Run, Source, Units};
+use crate::ClickworkPlugins;
 
 /// A model that has been read, solved and compiled. It runs the same schedule as the window does.
 pub struct Model {
@@ -64,6 +66,8 @@ impl Model {
     pub fn attempt(source: Source, edits: impl IntoIterator<Item = Edit>) -> (Self, Result<(), ModelError>) {
         let mut model = Self { app: App::new() };
         model.app.add_plugins(ClickworkPlugins).world_mut().resource_mut::<Playtest>().is_playing = false;
+        // Studies open many models at once, each on a thread of its own.
+        model.app.edit_schedule(Update, |schedule| _ = schedule.set_executor(SingleThreadedExecutor::new()));
         let opened = model.apply([Edit::Open(source.clone())]);
         let edits: Vec<Edit> = edits.into_iter().collect();
         let is_readable = *model.source() == source;
@@ -76,7 +80,7 @@ impl Model {
         self.apply([edit])
     }
 
-    fn apply(&mut self, edits: impl IntoIterator<Item = Edit>) -> Result<(), ModelError> {
+    pub(crate) fn apply(&mut self, edits: impl IntoIterator<Item = Edit>) -> Result<(), ModelError> {
         edits.into_iter().for_each(|edit| self.app.world_mut().resource_mut::<Edits>().push(edit));
         self.app.update();
         match self.app.world().resource::<Faults>().reports() {
@@ -122,7 +126,37 @@ impl Model {
 
     /// A run from time zero.
     pub fn start(&self) -> Run {
-        self.app.world().resource::<Prepared>().start().expect("a model exists only once it has been sound")
+        self.script().start()
+    }
+
+    /// Its design, with nothing done to it.
+    #[doc(hidden)]
+    pub fn script(&self) -> Script {
+        Script::of(
+            self.app
+                .world()
+                .resource::<Prepared>()
+                .design()
+                .expect("a model exists only once it has been sound")
+                .clone(),
+        )
+    }
+
+    /// What was passed over in its files, or had to be assumed of them.
+    pub fn warnings(&self) -> Vec<String> {
+        let guess = |page| format!("{} is not in UTF-8, and was read as {page}", self.source().name());
+        self.source()
+            .code_page()
+            .map(guess)
+            .into_iter()
+            .chain(self.world().resource::<Functions>().files.remarks())
+            .collect()
+    }
+
+    /// The value of the entry called `name`, if it has one.
+    #[doc(hidden)]
+    pub fn value(&self, name: &str) -> Option<&clickwork_sketch::Value> {
+        self.world().get::<Evaluated>(self.world().resource::<Index>().find(Table::Sketch, name)?.1)?.value()
     }
 
     /// Where a halt is the fault of an expression in the text, the report that points at it.

@@ -1,0 +1,84 @@
+//! The other files that a model names, and the difference between two of its texts.
+
+use std::path::{Path, PathBuf};
+
+use crate::{Change, Edit, Entry, Expression, Fields, Form, Source, Table, Term, path_from, spell};
+
+/// The functions whose first argument is a file.
+const READERS: [&str; 2] = ["import", "table"];
+
+impl Fields {
+    /// Each name of a file in its expressions.
+    pub fn files(&self) -> Vec<(&Expression, &str)> {
+        let (mut found, mut waiting) = (Vec::new(), self.expressions());
+        while let Some(Expression { term, .. }) = waiting.pop() {
+            let Term::Call(function, arguments) = term else { continue };
+            match arguments.first() {
+                Some(first @ Expression { term: Term::Text(name), .. }) if READERS.contains(&function.as_str()) => {
+                    found.push((first, name.as_str()))
+                }
+                _ => waiting.extend(arguments),
+            }
+        }
+        found
+    }
+}
+
+/// Text as an expression spells it.
+pub fn quoted(text: &str) -> String {
+    if text.contains('\'') { format!("\"{text}\"") } else { format!("'{text}'") }
+}
+
+impl Source {
+    /// The folder that the files which it names are relative to.
+    pub fn folder(&self) -> PathBuf {
+        self.path().and_then(Path::parent).map(Path::to_owned).unwrap_or_default()
+    }
+
+    /// The same model as the file at `path`, still naming the files that it named. Nothing is written.
+    pub fn moved_to(&self, path: &Path) -> Self {
+        let (moved, entries) = (self.clone().at(path), self.entries());
+        let renamed = |name: &str| path_from(Some(&moved.folder()), &self.folder().join(name));
+        let named = entries
+            .iter()
+            .flat_map(|entry| entry.fields.files())
+            .filter(|(own, name)| !own.span.is_nowhere() && renamed(name) != *name);
+        let mut changes: Vec<Change> =
+            named.map(|(own, name)| Change::Respell(own.span, quoted(&renamed(name)))).collect();
+        let used =
+            entries.iter().find(|entry| entry.table == Table::Model).map_or(&[][..], |own| own.fields.texts("uses"));
+        if used.iter().any(|name| renamed(name) != *name) {
+            let list: Vec<String> = used.iter().map(|name| spell(&renamed(name), Form::Text)).collect();
+            changes.push(Change::Set(Table::Model, String::new(), "uses", format!("[{}]", list.join(", "))));
+        }
+        let text = (moved.folder() != self.folder()).then(|| self.spliced(&changes).ok()).flatten();
+        text.map_or(moved.clone(), |text| moved.with_text(text))
+    }
+
+    fn entries(&self) -> Vec<Entry> {
+        crate::reader::read(&self.with_text(self.text().into())).map(|(_, entries)| entries).unwrap_or_default()
+    }
+
+    /// The edits of params and settings that make this text into `later`, if nothing else differs.
+    pub fn edits_to(&self, later: &Self) -> Option<Vec<Edit>> {
+        let (old, later) = (self.entries(), later.with_text(later.text().into()));
+        let mut edits = Vec::new();
+        for entry in
+            later.entries().iter().filter(|own| matches!(own.table, Table::Params | Table::Run | Table::Tuning))
+        {
+            let former = old.iter().find(|own| own.table == entry.table && own.name == entry.name);
+            let changed = entry
+                .fields
+                .0
+                .iter()
+                .filter(|field| former.and_then(|own| own.fields.get(field.key.name)) != Some(field));
+            edits.extend(
+                changed.map(|field| Edit::key(entry.table, &entry.name, field.key.name, later.typed(field.span))),
+            );
+        }
+        let made = edits
+            .iter()
+            .try_fold(self.with_text(self.text().into()), |source, edit| edit.clone().apply(&source).ok())?;
+        (made.text() == later.text()).then_some(edits)
+    }
+}

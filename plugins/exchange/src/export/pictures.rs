@@ -1,0 +1,289 @@
+//! A mechanism at one moment: its planes side by side, and the whole in 3D.
+
+use std::sync::Arc;
+
+use clickwork_brep::{Pose, Vec3};
+use clickwork_document::{Quantity, figure, round_up};
+use clickwork_dynamics::{Body, Frame, JointKind, world_pose};
+use clickwork_geometry::{Bounds, Vec2, left};
+use clickwork_playtest::{body_rgb, is_housing, planes_in_use};
+use tiny_skia::{Color, PathBuilder, Pixmap, PixmapPaint, Transform};
+
+use super::Job;
+use super::lettering::{FAINT, INK, PAPER, fill, path, stroke, write};
+use super::shading::{Figure, outlook, paint};
+
+/// The heights of the caption and the widths of the margins, in pixels of a picture 800 wide.
+const CAPTION: f64 = 30.0;
+const MARGIN: f64 = 20.0;
+
+/// One plane, or with no name the whole.
+struct View {
+    plane: Option<Arc<str>>,
+    bounds: Bounds,
+    /// Where it starts across the picture, and its width.
+    columns: [u32; 2],
+}
+
+/// The layout of a series of pictures.
+pub(super) struct Studio {
+    views: Vec<View>,
+    figures: Vec<Figure>,
+    only: Option<String>,
+    title: String,
+    pub size: [u32; 2],
+    /// The pixels in a unit of length.
+    scale: f64,
+}
+
+impl Job<'_> {
+    /// Views at one scale, which hold all of these frames.
+    pub fn studio(&mut self, frames: &[Frame], width: u32) -> Result<Studio, String> {
+        let (mechanism, width) = (frames[0].mechanism().clone(), self.options.width.unwrap_or(width));
+        let planes: Vec<Arc<str>> = planes_in_use(&mechanism)
+            .iter()
+            .filter(|_| mechanism.bodies.len() > 1)
+            .map(|own| own.name.clone())
+            .collect();
+        let is_solid = planes.len() != 1 || !mechanism.scenery().is_empty();
+        let mut chosen: Vec<Option<Arc<str>>> =
+            planes.iter().take(1).cloned().map(Some).chain(is_solid.then_some(None)).collect();
+        if self.options.only.as_ref().is_some_and(|(name, _)| mechanism.find(name).is_none() || is_solid) {
+            chosen = vec![None];
+        }
+        if !self.options.views.is_empty() {
+            let unknown = |name: &str| {
+                format!(
+                    "there is no view `{name}`; the choices are: {}",
+                    planes.iter().map(|own| format!("{own}, ")).collect::<String>() + "3d"
+                )
+            };
+            let find = |name: &String| {
+                if name.eq_ignore_ascii_case("3d") {
+                    Ok(None)
+                } else {
+                    planes.iter().find(|own| ***own == **name).cloned().map(Some).ok_or_else(|| unknown(name))
+                }
+            };
+            chosen = self.options.views.iter().take(6).map(find).collect::<Result<_, _>>()?;
+        }
+        let mut figures = Vec::new();
+        for thing in if chosen.contains(&None) { self.things(false)? } else { Vec::new() } {
+            let is_sheer = self.options.only.is_none()
+                && thing.body.map_or(!planes.is_empty(), |body| is_housing(&mechanism, body));
+            figures.push(Figure {
+                boundary: thing.boundary(2e-4 * thing.solid.bounds().diagonal())?,
+                body: thing.body,
+                pose: thing.pose,
+                rgb: thing.rgb,
+                is_sheer,
+            });
+        }
+        let only = self.options.only.as_ref().map(|(name, _)| name.clone());
+        let mut studio =
+            Studio { views: Vec::new(), figures, only, title: self.title().into(), size: [width, 0], scale: 1.0 };
+        for plane in chosen {
+            let reach = |frame: &Frame| studio.reach(frame, plane.as_deref());
+            let (first, swept) = (
+                reach(&frames[0]),
+                frames.iter().step_by(1 + frames.len() / 50).map(reach).fold(Bounds::EMPTY, Bounds::union),
+            );
+            // A part that falls or flies away must not shrink the rest to a dot.
+            let bounds = if swept.diagonal() < 4.0 * first.diagonal() { swept } else { first };
+            if bounds.is_empty() || bounds.diagonal() == 0.0 {
+                return Err("there is nothing to see in that view".into());
+            }
+            studio.views.push(View { plane, bounds, columns: [0; 2] });
+        }
+        let (zoom, sizes) = (
+            f64::from(width) / 800.0,
+            studio.views.iter().map(|view| view.bounds.max - view.bounds.min).collect::<Vec<_>>(),
+        );
+        let (across, up) =
+            (sizes.iter().map(|size| size.x).sum::<f64>(), sizes.iter().map(|size| size.y).fold(0.0, f64::max));
+        studio.scale = zoom * ((800.0 - 2.0 * MARGIN * sizes.len() as f64) / across).min(480.0 / up);
+        studio.size[1] = (studio.scale * up + zoom * (CAPTION + 2.5 * MARGIN)) as u32;
+        let (spare, mut start) = ((f64::from(width) - studio.scale * across) / sizes.len() as f64, 0);
+        for (view, size) in studio.views.iter_mut().zip(sizes) {
+            view.columns = [start, (studio.scale * size.x + spare) as u32];
+            start += view.columns[1];
+        }
+        Ok(studio)
+    }
+}
+
+impl Studio {
+    fn bodies<'a>(&'a self, frame: &'a Frame, plane: &'a str) -> impl Iterator<Item = (usize, &'a Body)> {
+        let is_shown =
+            move |body: &Body| *body.plane.name == *plane && self.only.as_ref().is_none_or(|only| *only == *body.name);
+        frame.mechanism().bodies.iter().enumerate().skip(1).filter(move |(_, body)| is_shown(body))
+    }
+
+    /// Each figure with its pose in the eye's axes.
+    fn posed(&self, frame: &Frame) -> Vec<(&Figure, Pose)> {
+        let (eye, count) = (outlook(frame.mechanism().bodies.len() == 1), frame.mechanism().bodies.len());
+        self.figures
+            .iter()
+            .map(|own| {
+                (own, eye * own.body.filter(|body| *body < count).map_or(own.pose, |body| world_pose(frame, body)))
+            })
+            .collect()
+    }
+
+    fn reach(&self, frame: &Frame, plane: Option<&str>) -> Bounds {
+        let Some(plane) = plane else {
+            let posed = self.posed(frame);
+            let points = posed.iter().flat_map(|(own, pose)| {
+                own.boundary.vertices.iter().map(|vertex| pose.transform_point(&(*vertex).into()).coords.xy())
+            });
+            return points.fold(Bounds::EMPTY, Bounds::with);
+        };
+        let of_body = |(index, body): (usize, &Body)| {
+            let held = body
+                .attachments
+                .iter()
+                .chain([&body.center])
+                .map(|own| frame.track(index, *own))
+                .fold(Bounds::EMPTY, Bounds::with);
+            body.pieces.iter().fold(held, |all, piece| all.union(piece.region.moved(&frame.motion(index)).bounds()))
+        };
+        self.bodies(frame, plane).map(of_body).fold(Bounds::EMPTY, Bounds::union)
+    }
+
+    /// The picture of one frame. The moving parts of the `ghosts` are drawn faintly in each plane.
+    pub fn picture(&self, frame: &Frame, ghosts: &[Frame]) -> Option<Pixmap> {
+        let ([width, height], zoom) = (self.size, self.size[0] as f32 / 800.0);
+        let sheet = |width: u32, height: u32| {
+            Pixmap::new(width, height)
+                .map(|mut own| (own.fill(Color::from_rgba8(PAPER[0], PAPER[1], PAPER[2], 255)), own).1)
+        };
+        let (mut picture, top) = (sheet(width, height)?, (CAPTION as f32 * zoom) as u32);
+        for view in &self.views {
+            let mut cell = sheet(view.columns[1], height - top)?;
+            let middle = Vec2::new(
+                f64::from(cell.width()) / 2.0,
+                f64::from(cell.height()) / 2.0 - 0.25 * MARGIN * f64::from(zoom),
+            );
+            let place = |point: Vec2| {
+                <[f32; 2]>::from(
+                    (middle + (point - view.bounds.center()).component_mul(&Vec2::new(self.scale, -self.scale)))
+                        .map(|own| own.clamp(-1e5, 1e5) as f32),
+                )
+            };
+            match &view.plane {
+                Some(plane) => self.draw_plane(&mut cell, frame, ghosts, plane, &place),
+                None => paint(&mut cell, &self.posed(frame), |point: Vec3| {
+                    nalgebra::Vector2::from(place(point.xy())).push((point.z * self.scale) as f32)
+                }),
+            }
+            picture.draw_pixmap(
+                view.columns[0] as i32,
+                top as i32,
+                cell.as_ref(),
+                &PixmapPaint::default(),
+                Transform::identity(),
+                None,
+            );
+        }
+        write(&mut picture, &self.title, [14.0 * zoom, 24.0 * zoom], 0.0, 16.0 * zoom, INK);
+        if frame.mechanism().bodies.len() > 1 {
+            write(
+                &mut picture,
+                &format!("{:.3} s", frame.time()),
+                [width as f32 - 14.0 * zoom, 24.0 * zoom],
+                1.0,
+                15.0 * zoom,
+                FAINT,
+            );
+        }
+        let (ruler, [x, y]) =
+            (round_up(40.0 * f64::from(zoom) / self.scale), [14.0 * zoom, height as f32 - 10.0 * zoom]);
+        let end = x + (ruler * self.scale) as f32;
+        stroke(
+            &mut picture,
+            &path([[[x, y - 4.0 * zoom], [x, y], [end, y], [end, y - 4.0 * zoom]]], false),
+            zoom,
+            FAINT,
+            255,
+        );
+        write(
+            &mut picture,
+            &format!("{} {}", figure(ruler, 3), frame.mechanism().units.symbol(Quantity::Length)),
+            [end + 6.0 * zoom, y],
+            0.0,
+            12.0 * zoom,
+            FAINT,
+        );
+        Some(picture)
+    }
+
+    fn draw_plane(
+        &self,
+        cell: &mut Pixmap,
+        frame: &Frame,
+        ghosts: &[Frame],
+        plane: &str,
+        place: &dyn Fn(Vec2) -> [f32; 2],
+    ) {
+        let (mechanism, zoom) = (frame.mechanism(), self.size[0] as f32 / 800.0);
+        let outline = |frame: &Frame, body: usize, region: &clickwork_geometry::Region| {
+            path(
+                region.loops().iter().map(|edges| {
+                    edges.iter().flat_map(|edge| edge.points(0.06)).map(|point| place(frame.track(body, point)))
+                }),
+                true,
+            )
+        };
+        let mut pieces: Vec<_> = self
+            .bodies(frame, plane)
+            .flat_map(|(index, body)| body.pieces.iter().map(move |piece| (index, piece)))
+            .collect();
+        pieces.sort_by(|a, b| a.1.z[1].total_cmp(&b.1.z[1]));
+        for (index, piece) in pieces {
+            let (shape, rgb, is_strip) = (
+                outline(frame, index, &piece.region),
+                body_rgb(mechanism, index),
+                mechanism.flexure_of(index).is_some(),
+            );
+            for ghost in ghosts
+                .iter()
+                .filter(|own| !mechanism.bodies[index].is_fixed && !is_strip && Arc::ptr_eq(own.mechanism(), mechanism))
+            {
+                stroke(cell, &outline(ghost, index, &piece.region), 0.8 * zoom, rgb.map(|own| own - own / 4), 150);
+            }
+            fill(cell, &shape, rgb, 255);
+            stroke(cell, &shape, 1.2 * zoom, if is_strip { rgb } else { INK }, 255);
+        }
+        for (index, body) in self.bodies(frame, plane).filter(|(_, body)| body.pieces.is_empty()) {
+            let bars = path(
+                body.attachments.iter().map(|end| [body.center, *end].map(|own| place(frame.track(index, own)))),
+                false,
+            );
+            [(7.0, INK), (5.0, body_rgb(mechanism, index))]
+                .into_iter()
+                .for_each(|(width, rgb)| stroke(cell, &bars, width * zoom, rgb, 255));
+        }
+        let ends = |bodies: [usize; 2], points: [Vec2; 2]| [0, 1].map(|end| frame.track(bodies[end], points[end]));
+        let is_here = |planes: &[Arc<clickwork_dynamics::Plane>; 2]| {
+            self.only.is_none() && planes.iter().all(|own| *own.name == *plane)
+        };
+        for spring in mechanism.springs.iter().filter(|own| own.joint.is_none() && is_here(&own.planes)) {
+            let [from, to] = ends(spring.bodies, spring.points);
+            let side = left(to - from).try_normalize(0.0).unwrap_or_default() * (5.0 * f64::from(zoom) / self.scale);
+            let coil = (0..=17).map(|turn| {
+                from.lerp(&to, 0.14 + 0.72 * f64::from(turn) / 17.0)
+                    + side * if turn % 17 == 0 { 0.0 } else { f64::from(turn % 2 * 2 - 1) }
+            });
+            stroke(cell, &path([[from].into_iter().chain(coil).chain([to]).map(place)], false), 1.2 * zoom, INK, 255);
+        }
+        for joint in mechanism.joints.iter().filter(|own| {
+            matches!(own.kind, JointKind::Revolute | JointKind::Slot | JointKind::Rod) && is_here(&own.planes)
+        }) {
+            let points = ends(joint.bodies, joint.points).map(place);
+            stroke(cell, &path([points], false).filter(|_| joint.kind == JointKind::Rod), 2.0 * zoom, FAINT, 255);
+            let pin = PathBuilder::from_circle(points[1][0], points[1][1], 3.6 * zoom);
+            fill(cell, &pin, [255; 3], 255);
+            stroke(cell, &pin, 1.2 * zoom, INK, 255);
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Other programs' files: drawings and tables on the way in, and parts, motion and plots on the way out.
+
+mod export;
+mod import;
+
+pub use export::{Export, Exported, Format};
+pub use import::{ExchangePlugin, layers_of, read_drawing, read_table};

@@ -1,0 +1,24 @@
+//! Models outside an app, and many runs of them.
+
+mod model;
+mod saved;
+
+use bevy_app::{PluginGroup, PluginGroupBuilder};
+
+pub use model::{Model, ModelError};
+pub use saved::SavedPlaytest;
+
+/// Everything that reads, solves and runs a model, with no graphics.
+pub struct ClickworkPlugins;
+
+impl PluginGroup for ClickworkPlugins {
+    fn build(self) -> PluginGroupBuilder {
+        PluginGroupBuilder::start::<Self>()
+            .add(clickwork_document::DocumentPlugin)
+            .add(clickwork_sketch::SketchPlugin)
+            .add(clickwork_solid::SolidPlugin)
+            .add(clickwork_exchange::ExchangePlugin)
+            .add(clickwork_dynamics::DynamicsPlugin)
+            .add(clickwork_playtest::PlaytestPlugin)
+    }
+}

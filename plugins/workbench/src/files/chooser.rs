@@ -1,0 +1,212 @@
+//! The dialog in which a file is picked, or its path typed.
+
+use std::path::{Path, PathBuf};
+
+use bevy_egui::egui::{self, Button, Key, RichText};
+use clickwork_document::{Quantity, Source, Table};
+use clickwork_editor::Mode;
+use clickwork_exchange::{Export, Format};
+use clickwork_study::SavedPlaytest;
+use clickwork_view2d::colors;
+
+use super::Departure;
+use crate::layout::Desk;
+
+/// What a file is wanted for.
+#[derive(Clone, Debug)]
+pub(crate) enum Purpose {
+    Open,
+    Import,
+    /// With what to do once it is saved.
+    Save(Option<Departure>),
+    SavePlaytest,
+    Export(Format),
+}
+
+impl Purpose {
+    /// The dialog's title, its button, and the extensions that it lists, of which a new file gets the first.
+    fn words(&self) -> (&'static str, &'static str, Vec<&'static str>) {
+        match self {
+            Self::Open => ("Open a model or a playtest", "Open", vec!["toml", SavedPlaytest::EXTENSION]),
+            Self::Import => ("Make parts from a drawing", "Import", vec!["dxf", "svg"]),
+            Self::Save(_) => ("Save as", "Save", vec!["toml"]),
+            Self::SavePlaytest => ("Save the playtest", "Save", vec![SavedPlaytest::EXTENSION]),
+            Self::Export(format) => {
+                let (_, extension, title) =
+                    Format::ALL.into_iter().find(|own| own.0 == *format).unwrap_or(Format::ALL[0]);
+                (title, "Export", vec![extension])
+            }
+        }
+    }
+
+    fn writes(&self) -> bool {
+        !matches!(self, Self::Open | Self::Import)
+    }
+}
+
+pub(crate) struct Chooser {
+    purpose: Purpose,
+    path: String,
+    export: Export,
+    /// A folder, and the folders and files in it.
+    listing: Option<(PathBuf, Vec<(bool, String)>)>,
+    complaint: Option<String>,
+    /// The file that someone has been warned would be replaced.
+    warned_of: Option<PathBuf>,
+    is_new: bool,
+}
+
+impl Chooser {
+    pub fn new(purpose: Purpose, source: &Source) -> Self {
+        let path = source.path().map_or_else(|| PathBuf::from(format!("{}.toml", source.name())), Path::to_owned);
+        let path = std::path::absolute(&path).unwrap_or(path);
+        let path =
+            if purpose.writes() { path.with_extension(purpose.words().2[0]) } else { path.with_file_name("").join("") };
+        Self {
+            purpose,
+            path: path.display().to_string(),
+            export: Export::default(),
+            listing: None,
+            complaint: None,
+            warned_of: None,
+            is_new: true,
+        }
+    }
+
+    pub fn complaining(self, complaint: String) -> Self {
+        Self { complaint: Some(complaint), ..self }
+    }
+
+    /// Says whether it stays open.
+    pub fn show(&mut self, ui: &mut egui::Ui, desk: &mut Desk) -> bool {
+        let (title, verb, extensions) = self.purpose.words();
+        ui.set_width(520.0);
+        ui.heading(title);
+        let (field, is_new) = (egui::Id::new("path"), std::mem::take(&mut self.is_new));
+        if is_new {
+            ui.memory_mut(|memory| memory.surrender_focus(field));
+        }
+        // The file's name is selected, so that typing replaces it.
+        let start = self.path.rfind(std::path::is_separator).map_or(0, |at| at + 1);
+        let end = self.path.trim_end_matches(&format!(".{}", extensions[0])).len().max(start);
+        if ui.memory(|memory| memory.focused().is_none()) {
+            clickwork_view2d::hold_focus(ui, field, [start, end].map(|at| self.path[..at].chars().count()));
+        }
+        let is_entered =
+            !is_new && ui.memory(|memory| memory.has_focus(field)) && ui.input(|input| input.key_pressed(Key::Enter));
+        ui.add(egui::TextEdit::singleline(&mut self.path).id(field).desired_width(f32::INFINITY));
+        // A whole path that is typed after the folder takes its place.
+        let whole = self.path.rfind("//").filter(|at| *at > 0).map_or(0, |at| at + 1);
+        let typed = PathBuf::from(self.path[whole..].trim());
+        let is_picked = self.draw_listing(ui, &typed, &extensions);
+        if let Purpose::Export(format) = self.purpose {
+            ui.horizontal(|ui| draw_options(ui, desk, format, &mut self.export));
+        }
+        if let Some(complaint) = &self.complaint {
+            ui.label(RichText::new(complaint).color(colors::FAIL));
+        }
+        let lacks_extension = self.purpose.writes() && typed.extension().is_none() && !typed.is_dir();
+        let path = if lacks_extension { typed.with_extension(extensions[0]) } else { typed };
+        let verb = if self.warned_of.as_ref() == Some(&path) { "Replace" } else { verb };
+        let [confirm, cancel] =
+            ui.horizontal(|ui| [verb, "Cancel"].map(|name| desk.button(ui, name, "", Button::new(name)))).inner;
+        if !(is_entered || is_picked || confirm) {
+            return !cancel;
+        }
+        self.complaint = self.carry_out(desk, path).err();
+        self.complaint.is_some()
+    }
+
+    fn carry_out(&mut self, desk: &mut Desk, path: PathBuf) -> Result<(), String> {
+        let is_own = matches!(self.purpose, Purpose::Save(_)) && desk.board.source().path() == Some(&path);
+        match &self.purpose {
+            _ if path.is_dir() => Err("That is a folder. Add the name of a file.".into()),
+            Purpose::Open | Purpose::Import => desk.take_file(&path, matches!(self.purpose, Purpose::Open)),
+            _ if path.exists() && !is_own && self.warned_of.replace(path.clone()).as_ref() != Some(&path) => {
+                Err("A file of that name is there already. Replace it?".into())
+            }
+            Purpose::Save(then) => desk.save_to(&path, then.clone()),
+            Purpose::SavePlaytest => desk.save_playtest(&path),
+            Purpose::Export(format) => desk.export(*format, self.export.clone(), path),
+        }
+    }
+
+    /// Says whether a file was clicked twice.
+    fn draw_listing(&mut self, ui: &mut egui::Ui, typed: &Path, extensions: &[&str]) -> bool {
+        let folder = if typed.is_dir() { typed } else { typed.parent().unwrap_or(Path::new("")) };
+        self.listing.take_if(|(listed, _)| listed != folder);
+        let (mut is_picked, (_, names)) =
+            (false, self.listing.get_or_insert_with(|| (folder.into(), list(folder, extensions))));
+        egui::ScrollArea::vertical().min_scrolled_height(220.0).max_height(220.0).auto_shrink(false).show(ui, |ui| {
+            ui.with_layout(egui::Layout::top_down_justified(egui::Align::LEFT), |ui| {
+                for (is_file, name) in names.iter() {
+                    let response = ui.selectable_label(
+                        folder.join(name) == typed,
+                        if *is_file { name.clone() } else { format!("{name}/") },
+                    );
+                    let target =
+                        if name == ".." { folder.parent().unwrap_or(folder).to_owned() } else { folder.join(name) };
+                    let kept =
+                        typed.file_name().filter(|_| self.purpose.writes() && !typed.is_dir()).unwrap_or_default();
+                    if response.clicked() {
+                        self.path = if *is_file { target } else { target.join(kept) }.display().to_string();
+                        self.is_new = true;
+                    }
+                    is_picked |= response.double_clicked() && *is_file;
+                }
+            });
+        });
+        is_picked
+    }
+}
+
+fn draw_options(ui: &mut egui::Ui, desk: &Desk, format: Format, export: &mut Export) {
+    let scene = &desk.board.scene;
+    match format {
+        Format::Stl | Format::ThreeMf => {
+            _ = ui.checkbox(&mut export.is_assembled, "Assembled").on_hover_text("Not laid out apart")
+        }
+        Format::Dxf | Format::Svg => {
+            ui.label("Kerf").on_hover_text("The width that the cutter takes away");
+            let field = egui::DragValue::new(&mut export.kerf)
+                .speed(0.01 * scene.millimetre())
+                .range(0.0..=20.0 * scene.millimetre());
+            ui.add(field.suffix(format!(" {}", scene.unit(Quantity::Length))));
+        }
+        Format::Png => {
+            let mut is_now = export.time.is_some();
+            ui.checkbox(&mut is_now, "This moment").on_hover_text("Not the start, with the motion ghosted");
+            export.time = is_now.then(|| export.time.unwrap_or(desk.playtest.time()));
+        }
+        _ => {}
+    }
+    let picked = desk.board.editor.selection.first().filter(|(table, _)| {
+        matches!(table, Table::Parts | Table::Solids | Table::Features | Table::Placements | Table::Sketch)
+    });
+    let selected = if desk.mode() == Mode::Test {
+        desk.planes.selection.0.as_deref()
+    } else {
+        picked.map(|(_, name)| name.as_str())
+    };
+    if let Some(name) = selected.filter(|_| format != Format::Plots) {
+        let mut is_only = export.only.is_some();
+        ui.checkbox(&mut is_only, format!("Only {name}"));
+        export.only = is_only.then(|| (name.into(), scene.calculator.calculate(name).ok()));
+    }
+}
+
+/// The folders and then the files of some kinds in a folder, each with whether it is a file.
+fn list(folder: &Path, extensions: &[&str]) -> Vec<(bool, String)> {
+    const MOST_LISTED: usize = 2000;
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let named = entries.map(|entry| (!entry.path().is_dir(), entry.file_name().to_string_lossy().into_owned()));
+    let is_wanted =
+        |name: &str| name.rsplit_once('.').is_some_and(|(_, own)| extensions.contains(&own.to_lowercase().as_str()));
+    let mut names: Vec<_> = named
+        .filter(|(is_file, name)| !name.starts_with('.') && (!is_file || is_wanted(name)))
+        .take(MOST_LISTED)
+        .collect();
+    names.sort_by_key(|(is_file, name)| (*is_file, name.to_lowercase()));
+    names.splice(0..0, [(false, "..".to_owned())]);
+    names
+}
