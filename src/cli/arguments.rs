@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 use clickwork::Edit;
+use clickwork_study::Shard;
 
 const EXITS: &str = "Exit codes:
   0  done, and every check passed
@@ -35,6 +36,14 @@ pub struct Common {
 }
 
 impl Common {
+    /// The `--set` flags, as they would be typed again.
+    pub fn as_flags(&self) -> String {
+        self.set
+            .iter()
+            .map(|(name, value)| format!(" --set {}", super::studies::shell_word(&format!("{name}={value}"))))
+            .collect()
+    }
+
     pub fn edits(&self) -> impl Iterator<Item = Edit> {
         self.set.iter().map(|(name, value)| Edit::param(name, value))
     }
@@ -53,6 +62,21 @@ pub enum Command {
     Tree(TreeOptions),
     /// Write parts to print or cut, or the motion to look at, in the format that the file's extension names
     Export(ExportOptions),
+    /// Run a model for every set of values on a grid
+    Sweep(SweepOptions),
+    /// Scatter each param that has a tolerance, and find the share of samples that pass
+    Tolerance(ToleranceOptions),
+    /// Put the shards of a sweep or a tolerance study together
+    Join {
+        /// What each shard printed with --json
+        #[arg(required = true)]
+        shards: Vec<PathBuf>,
+        #[command(flatten)]
+        reports: Reports,
+    },
+    /// Find the best values that pass every check; with no objective, those farthest from failing
+    #[command(alias = "optimise")]
+    Optimize(OptimizeOptions),
     /// Print the JSON Schema of the model file, for editors
     Schema,
     /// Print a script that completes these commands in a shell
@@ -131,6 +155,85 @@ pub struct RunOptions {
     pub csv: Option<PathBuf>,
 }
 
+/// What a study is of, and what it may use.
+#[derive(Args)]
+pub struct Studying {
+    #[command(flatten)]
+    pub playing: Playing,
+    /// How many runs to make at once. The results do not depend on it [default: one for each core]
+    #[arg(long, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+#[derive(Args)]
+pub struct Reports {
+    /// Write a row for each run to this file
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+    /// Draw which runs of a sweep pass, over its first two params, in this .png file
+    #[arg(long, value_name = "FILE")]
+    pub map: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct SweepOptions {
+    #[command(flatten)]
+    pub studying: Studying,
+    /// A param and its values. NAME alone takes 11 along its slider. May be repeated
+    #[arg(long, required = true, value_name = "NAME=FROM:TO:COUNT")]
+    pub vary: Vec<String>,
+    /// Make only the I-th of N shares of the runs, for `join` to put together
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub shard: Option<Shard>,
+    #[command(flatten)]
+    pub reports: Reports,
+}
+
+#[derive(Args)]
+pub struct ToleranceOptions {
+    #[command(flatten)]
+    pub studying: Studying,
+    /// How many runs to make
+    #[arg(long, default_value_t = 1000, value_parser = clap::value_parser!(u32).range(1..))]
+    pub samples: u32,
+    /// What the random numbers come from
+    #[arg(long, default_value_t = 1)]
+    pub seed: u64,
+    /// Make only the I-th of N shares of the runs, for `join` to put together
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub shard: Option<Shard>,
+    /// Write a row for each sample to this file
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct OptimizeOptions {
+    #[command(flatten)]
+    pub studying: Studying,
+    /// A param and its bounds. NAME alone takes its slider's. May be repeated [default: every slider]
+    #[arg(long, value_name = "NAME=FROM:TO")]
+    pub vary: Vec<String>,
+    /// The figure to make least; STAT is final, min, max or mean
+    #[arg(long, value_name = "PROBE.STAT", group = "goal")]
+    pub minimize: Option<String>,
+    /// The figure to make greatest
+    #[arg(long, value_name = "PROBE.STAT", group = "goal")]
+    pub maximize: Option<String>,
+    /// The point of a part whose trace is to follow --path
+    #[arg(long, value_name = "PART,POINT", group = "goal", requires = "path", value_parser = pair)]
+    pub fit: Option<(String, String)>,
+    /// The curve or region of the sketch that --fit follows
+    #[arg(long, value_name = "NAME", requires = "fit")]
+    pub path: Option<String>,
+    /// The most runs to make [default: some hundreds for each param]
+    #[arg(long, value_parser = clap::value_parser!(u32).range(1..))]
+    pub runs: Option<u32>,
+    /// What the random numbers come from
+    #[arg(long, default_value_t = 1)]
+    pub seed: u64,
+}
+
 /// What is run, and how.
 #[derive(Args, Default)]
 pub struct Playing {
@@ -163,6 +266,21 @@ impl Playing {
 fn assignment(text: &str) -> Result<(String, String), String> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
     Ok((name.trim().into(), value.into()))
+}
+
+fn pair(text: &str) -> Result<(String, String), String> {
+    text.split_once(',')
+        .map(|(part, point)| (part.trim().into(), point.trim().into()))
+        .ok_or_else(|| "write it as PART,POINT".into())
+}
+
+fn shard(text: &str) -> Result<Shard, String> {
+    let shard = text
+        .split_once('/')
+        .and_then(|(number, count)| Some(Shard { number: number.parse().ok()?, count: count.parse().ok()? }));
+    shard
+        .filter(|own| own.count > 0 && own.number <= own.count)
+        .ok_or_else(|| "write it as I/N, with I from 1 to N".into())
 }
 
 fn positive(text: &str) -> Result<f64, String> {

@@ -8,6 +8,7 @@ mod rows;
 mod run;
 mod solids;
 mod solve;
+mod studies;
 mod summary;
 mod tree;
 mod window;
@@ -23,7 +24,8 @@ use clickwork_study::SavedPlaytest;
 
 use arguments::{Cli, Command, Common, Playing};
 
-const COMMANDS: [&str; 7] = ["run", "solve", "tree", "export", "examples", "schema", "completions"];
+const COMMANDS: [&str; 11] =
+    ["run", "solve", "tree", "export", "sweep", "tolerance", "join", "optimize", "examples", "schema", "completions"];
 
 /// How a command ended. The numbers are its exit code.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,6 +80,10 @@ pub fn main() -> ExitCode {
         Some(Command::Examples { name }) => examples(name.as_deref(), &cli.common),
         Some(Command::Run(options)) => run::run(options, &cli.common),
         Some(Command::Export(options)) => export::export(options, &cli.common),
+        Some(Command::Sweep(options)) => studies::sweep(options, &cli.common),
+        Some(Command::Tolerance(options)) => studies::tolerance(options, &cli.common),
+        Some(Command::Join { shards, reports }) => studies::join(shards, reports, &cli.common),
+        Some(Command::Optimize(options)) => studies::optimize(options, &cli.common),
         Some(Command::Schema) => output::json(&clickwork_document::json_schema()),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();

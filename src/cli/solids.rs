@@ -4,18 +4,15 @@ use std::sync::Arc;
 
 use clickwork::{Model, Quantity};
 use clickwork_brep::{Mass, Pose, Solid, Vec3, degrees_of};
-use clickwork_document::{Definition, Entry, Index, Table, figure};
-use clickwork_sketch::{Evaluated, Record};
+use clickwork_document::{Entry, Index, Table, figure};
+use clickwork_sketch::Record;
 use clickwork_solid::{Placed, Scenery};
 use serde_json::{Map, Value, json};
 
 use super::{Stop, output};
 
 fn records(model: &Model, table: Table) -> impl Iterator<Item = (&Entry, &Record)> {
-    let (world, entities) = (model.world(), model.world().resource::<Index>().table(table));
-    entities
-        .iter()
-        .filter_map(|&entity| Some((&**world.get::<Definition>(entity)?, world.get::<Evaluated>(entity)?.record()?)))
+    model.entries(table).filter_map(|(entry, record)| Some((entry, record?)))
 }
 
 /// Every solid, and each feature that no other is made on. Measuring every step of a long chain would cost its square.

@@ -62,18 +62,7 @@ impl Summary {
     }
 
     pub fn for_programs<'a>(&'a self, run: &'a Run, halt: Option<&Halt>) -> RunReport<'a> {
-        let (findings, questions) = (run.findings(), run.findings().questions());
-        let probes = questions.probes.iter().enumerate().filter_map(|(place, probe)| {
-            let stats = findings.probe(place)?;
-            Some((
-                probe.name.to_string(),
-                json!({ "final": stats.last, "min": stats.min, "max": stats.max, "mean": stats.mean }),
-            ))
-        });
-        let checks = questions.checks.iter().enumerate().map(|(place, check)| {
-            let verdict = findings.check(place);
-            (check.name.to_string(), json!({ "passed": verdict.standing == Standing::Passed, "time": verdict.time }))
-        });
+        let (findings, [probes, checks]) = (run.findings(), clickwork_study::findings_as_json(run.findings()));
         let events = self.events.iter().flatten().map(|event| EventReport {
             time: event.time,
             kind: if event.kind == EventKind::Touch { "touch" } else { "release" },
@@ -84,8 +73,8 @@ impl Summary {
             steps: run.steps(),
             wall_seconds: run.stepping_time().as_secs_f64(),
             passed: halt.is_none() && run.time() >= run.end() && findings.all_passed(),
-            probes: probes.collect(),
-            checks: checks.collect(),
+            probes,
+            checks,
             mobility: run.mechanism().mobility,
             redundant_joints: redundant_joints(run),
             halt: halt.map(|halt| json!({ "time": halt.time(), "parts": halt.parts(), "message": halt.to_string() })),

@@ -175,7 +175,8 @@ class Readers(unittest.TestCase):
             drawing, cut = ezdxf.new(release, units=0 if release == "R12" else 4), {"layer": "Schnitt ä"}
             tooth, row, space = drawing.blocks.new("tooth", (1, 2)), drawing.blocks.new("row"), drawing.modelspace()
             tooth.add_polyline2d([(0, 0, 0.4), (6, 0, 0), (5, 4, -0.3)], "xyb", close=True)
-            row.add_blockref("tooth", (3, 1), {"rotation": 20}).grid((2, 3), (9, 11))
+            row.add_blockref("tooth", (3, 1), {"rotation": 20})
+            space.add_blockref("tooth", (-20, 50), {"rotation": 70, "xscale": 0.5, "yscale": 0.5, **cut}).grid((2, 3), (9, 11))
             space.add_blockref("row", (10, 5), {"rotation": 35, "xscale": -1.5, "yscale": 1.5, **cut})
             space.add_blockref("tooth", (60, 0), {"xscale": 2, "extrusion": (0, 0, -1), **cut})
             space.add_circle((-20, 0), 150, {"extrusion": (0, 0, -1), **cut})

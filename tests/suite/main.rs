@@ -26,6 +26,7 @@ mod rigid;
 mod shutter;
 mod sketch;
 mod solids;
+mod studies;
 mod support;
 mod tables;
 mod tools;

@@ -152,3 +152,22 @@ fn time_slows_and_says_so_when_there_is_no_time_to_step() {
     (0..10).for_each(|_| bench.playtest().advance(5.0, Duration::ZERO));
     assert!(bench.playtest().time() < 1.0 && bench.playtest().keeping_up() < 0.2);
 }
+
+#[test]
+fn the_forecast_makes_the_recorded_pushes_on_the_changed_design() {
+    let mut bench = Bench::of(&format!("[params]\nweight = 10\n{}", PUCK.replace("mass = 10", "mass = 'weight'")));
+    for (seconds, force) in [(0.25, 1e-3), (0.5, 0.0)] {
+        bench.play(seconds);
+        bench
+            .playtest()
+            .set_pushes(Vec::from_iter((force > 0.0).then(|| Push::steady("puck", Vec2::zeros(), Vec2::y() * force))));
+    }
+    bench.playtest().seek(0.1);
+    bench.edit(Edit::param("weight", 20));
+    let forecast =
+        clickwork_playtest::Forecast::make(bench.playtest().pushes_on_design().unwrap(), false, || true).unwrap();
+    // 50 mm/s² for half a second, and then a quarter of a second of coasting.
+    assert_near(forecast.curve("y").unwrap().last().unwrap()[1], 12.5, 1e-9);
+    bench.play(0.9);
+    assert_near(bench.probe(1), 12.5, 1e-9);
+}

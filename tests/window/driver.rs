@@ -13,13 +13,15 @@ pub fn xdotool(words: &str) {
     assert!(Command::new("xdotool").args(words.split(' ')).status().expect("xdotool is installed").success());
 }
 
-pub struct Driver(pub Sender<Question>);
+/// The way to the app, and what wakes it if it is asleep.
+pub struct Driver(pub Sender<Question>, pub Box<dyn Fn() + Send>);
 
 impl Driver {
     /// Reads the world at the end of the next frame.
     pub fn ask<T: Send + 'static>(&self, read: impl FnOnce(&World) -> T + Send + 'static) -> T {
         let (teller, answer) = channel();
         self.0.send(Box::new(move |world| _ = teller.send(read(world)))).unwrap();
+        self.1();
         answer.recv().unwrap()
     }
 
@@ -33,9 +35,14 @@ impl Driver {
 
     #[track_caller]
     pub fn until(&self, what: &str, holds: impl Fn(&World) -> bool + Clone + Send + 'static) {
+        self.until_within(60, what, holds);
+    }
+
+    #[track_caller]
+    pub fn until_within(&self, seconds: u64, what: &str, holds: impl Fn(&World) -> bool + Clone + Send + 'static) {
         let began = Instant::now();
         while !self.ask(holds.clone()) {
-            assert!(began.elapsed() < Duration::from_secs(60), "waited in vain until {what}");
+            assert!(began.elapsed() < Duration::from_secs(seconds), "waited in vain until {what}");
             self.frames(1);
         }
     }

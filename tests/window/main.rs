@@ -6,6 +6,7 @@
 mod drawing;
 mod driver;
 mod files;
+mod foresight;
 mod modelling;
 mod testing;
 
@@ -13,6 +14,7 @@ use std::path::Path;
 use std::sync::mpsc::{Receiver, channel};
 
 use bevy::prelude::*;
+use bevy::winit::{EventLoopProxyWrapper, WinitUserEvent};
 use clickwork::Source;
 
 use driver::{Driver, Question};
@@ -38,6 +40,10 @@ const TESTS: &[(&str, Test)] = &[
     ("a_playtest_by_hand_is_saved_and_replayed_exactly", files::playtest),
     ("a_file_that_changed_on_disk_is_not_overwritten_unasked", files::rival),
     ("unsaved_work_survives_a_kill", files::kill),
+    ("the_band_shows_where_the_spring_must_go_and_a_failed_check_says_why", foresight::band),
+    ("the_whole_run_follows_a_held_slider_beside_a_pinned_one", foresight::slider),
+    ("studies_run_in_the_background_and_their_runs_open", foresight::studies),
+    ("a_paused_window_sleeps", foresight::sleep),
 ];
 
 fn main() -> AppExit {
@@ -52,10 +58,11 @@ fn main() -> AppExit {
             question(world);
         }
     });
+    let proxy = (*app.world().resource::<EventLoopProxyWrapper>()).clone();
     std::thread::spawn(move || {
-        let driver = Driver(asker);
+        let driver = Driver(asker, Box::new(move || _ = proxy.send_event(WinitUserEvent::WakeUp)));
         let passed = TESTS.iter().take_while(|(name, test)| {
-            let is_passed = std::panic::catch_unwind(|| test(&driver, &file)).is_ok();
+            let is_passed = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| test(&driver, &file))).is_ok();
             println!("test {name} ... {}", if is_passed { "ok" } else { "FAILED" });
             is_passed
         });
@@ -63,6 +70,7 @@ fn main() -> AppExit {
         println!("window: {} passed, {failed} failed", TESTS.len() - failed);
         let exit = if failed == 0 { AppExit::Success } else { AppExit::error() };
         driver.0.send(Box::new(|world| _ = world.write_message(exit))).unwrap();
+        driver.1();
     });
     app.run()
 }

@@ -58,6 +58,13 @@ impl Source {
         decoded(spelling).unwrap_or_else(|| spelling.into())
     }
 
+    /// The text before a span, and after it.
+    #[doc(hidden)]
+    pub fn around(&self, span: Span) -> [&str; 2] {
+        let range = self.range(span);
+        [self.text().get(..range.start), self.text().get(range.end..)].map(Option::unwrap_or_default)
+    }
+
     /// The line that a span starts on, counted from 1.
     pub fn line(&self, span: Span) -> usize {
         self.text().as_bytes().iter().take(self.range(span).start).filter(|byte| **byte == b'\n').count() + 1

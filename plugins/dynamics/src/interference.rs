@@ -1,7 +1,7 @@
 //! Where the solids of a moving mechanism pass through each other, or through what stands round them.
 
 use std::collections::{BTreeMap, HashMap};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use clickwork_brep::{Pose, Solid, SolidError, Watch};
 use clickwork_geometry::{Boolean, Motion, left};
@@ -10,8 +10,8 @@ use nalgebra::{Matrix3, Rotation3};
 use crate::{Body, Frame, Vec3};
 
 /// What is kept between one moment and the next for each pair, by a body and what tells the other apart.
-#[derive(Debug, Default)]
-pub(crate) struct Watches(Mutex<HashMap<(usize, usize, u64), Watch>>);
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Watches(Arc<Mutex<HashMap<(usize, usize, u64), Watch>>>);
 
 /// What a body may interfere with.
 #[derive(Clone, Copy)]

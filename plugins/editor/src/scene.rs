@@ -6,7 +6,7 @@ use bevy_ecs::entity::{EntityHashMap, EntityHashSet};
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 use clickwork_brep::{Pose, Solid};
-use clickwork_document::{Definition, Document, Entry, Expression, Index, Quantity, Table};
+use clickwork_document::{Definition, Document, Entry, Expression, Index, Quantity, Table, Term, quoted};
 use clickwork_dynamics::{Compiled, Mechanism};
 use clickwork_sketch::{Calculator, Diagnosis, Evaluated, Record, Supports, Value, free_start};
 use clickwork_solid::{NodeTree, Placed, Scenery};
@@ -70,6 +70,9 @@ impl Scene<'_, '_> {
 
     /// An expression as it is written.
     pub fn text_of(&self, expression: &Expression) -> String {
+        if let Term::Text(text) = &expression.term {
+            return quoted(text);
+        }
         match (expression.name(), expression.call_of("[]")) {
             (Some(name), _) => name.into(),
             // A TOML array quotes the expressions in it.

@@ -3,5 +3,5 @@
 mod export;
 mod import;
 
-pub use export::{Export, Exported, Format};
+pub use export::{Export, Exported, Format, MapAxis, pass_map};
 pub use import::{ExchangePlugin, layers_of, read_drawing, read_table};

@@ -51,6 +51,8 @@ pub(crate) struct Evidence {
     /// The first time that the condition was false, and that it was true.
     pub first: [Option<f64>; 2],
     pub latest: Option<(f64, bool)>,
+    /// The margin that decides it so far, and its time, if margins are kept.
+    pub margin: Option<[f64; 2]>,
 }
 
 /// What the probes and checks have found up to some moment.
@@ -123,7 +125,7 @@ impl Findings {
 
     /// The check at this place among the questions. A check whose time never came stays open.
     pub fn check(&self, place: usize) -> Verdict {
-        let (check, Evidence { first: [first_false, first_true], latest }) =
+        let (check, Evidence { first: [first_false, first_true], latest, .. }) =
             (&self.questions.checks[place], self.evidence[place]);
         let end = check.during.map_or(self.duration, |[_, to]| to.min(self.duration));
         let latest = latest.filter(|_| self.time.is_some_and(|time| time >= end));
@@ -138,6 +140,12 @@ impl Findings {
             }
         };
         Verdict { standing, time }
+    }
+
+    /// How far the check at this place is from failing, and when it was nearest to changing, if that was kept.
+    #[doc(hidden)]
+    pub fn margin(&self, place: usize) -> Option<[f64; 2]> {
+        self.evidence[place].margin.filter(|[margin, _]| margin.is_finite())
     }
 
     /// Whether every check has passed.

@@ -1,6 +1,9 @@
 //! Playtesting: probes and checks on a running mechanism, and a recording that can be replayed and branched.
 
 mod findings;
+mod forecast;
+mod foresight;
+mod margin;
 mod palette;
 mod playback;
 mod plugin;
@@ -12,6 +15,8 @@ mod sensors;
 mod thinning;
 
 pub use findings::{Findings, ProbeStats, Standing, Verdict};
+pub use forecast::{Engagement, Forecast};
+pub use foresight::{Foresight, ForesightPlugin};
 pub use palette::{body_rgb, exhibit_rgb, is_housing, planes_in_use};
 pub use playback::Playtest;
 pub use plugin::{PlaytestPlugin, Prepared};

@@ -37,6 +37,8 @@ pub struct Playtest {
     /// All that has been done since time zero, and is still to be.
     script: Option<Script>,
     is_script_forgotten: bool,
+    /// A time that the playhead is making for, as fast as the engine goes.
+    pub(crate) goal: Option<f64>,
     halt: Option<Halt>,
     misfit: Option<Halt>,
     last_lap: Option<Findings>,
@@ -66,6 +68,7 @@ impl Playtest {
             pushes: Vec::new(),
             script: None,
             is_script_forgotten: false,
+            goal: None,
             halt: None,
             misfit: None,
             last_lap: None,
@@ -201,9 +204,44 @@ impl Playtest {
     /// Starts again from time zero, and does all that a script says as its time comes.
     #[doc(hidden)]
     pub fn rehearse(&mut self, script: Script) {
-        self.recording = Recording::new(self.recording.budget());
+        (self.recording, self.goal) = (Recording::new(self.recording.budget()), None);
         (self.run, self.playhead, self.halt) = (Some(Script { end: 0.0, ..script.clone() }.start()), 0.0, None);
         (self.is_disturbed, self.is_script_forgotten, self.script) = (!script.cues.is_empty(), false, Some(script));
+    }
+
+    /// Whether the hand is pushing anything.
+    #[doc(hidden)]
+    pub fn is_pushed(&self) -> bool {
+        !self.pushes.is_empty()
+    }
+
+    /// Whether the design has changed since time zero, so that the recording is not what this one would do.
+    #[doc(hidden)]
+    pub fn is_patched(&self) -> bool {
+        self.script.as_ref().is_some_and(|script| {
+            Some(&script.design) != self.design.as_ref() || script.cues.iter().any(|cue| cue.design.is_some())
+        })
+    }
+
+    /// Pauses at `time`. If the recording does not reach that far, the next frames simulate up to it.
+    #[doc(hidden)]
+    pub fn go_to(&mut self, time: f64) {
+        self.seek(time);
+        (self.is_playing, self.goal) = (false, Some(time).filter(|time| *time > self.playhead));
+    }
+
+    /// Whether the playhead will move with nothing more done.
+    #[doc(hidden)]
+    pub fn is_moving(&self) -> bool {
+        (self.is_playing && !self.is_halted()) || self.goal.is_some()
+    }
+
+    pub(crate) fn make_for_goal(&mut self, patience: Duration) {
+        let Some(goal) = self.goal.take().filter(|_| !self.is_playing) else { return };
+        let kept = (std::mem::take(&mut self.is_looping), self.keeping_up);
+        self.advance(goal - self.playhead, patience);
+        (self.is_looping, self.keeping_up) = kept;
+        self.goal = Some(goal).filter(|goal| goal - self.playhead > 1e-12 * goal && self.halt.is_none());
     }
 
     /// Replaces the pushes, from the playhead on.

@@ -105,6 +105,9 @@ fn follow_design(prepared: Res<Prepared>, mut playtest: ResMut<Playtest>, mut mo
 
 fn advance(mut playtest: ResMut<Playtest>, mut last_frame: Local<Option<Instant>>) {
     let elapsed = last_frame.replace(Instant::now()).map(|last| last.elapsed().min(LONGEST_FRAME));
+    if playtest.goal.is_some() {
+        playtest.make_for_goal(PATIENCE[1] / 2);
+    }
     if let Some(elapsed) = elapsed.filter(|_| playtest.is_playing) {
         let seconds = elapsed.as_secs_f64() * playtest.speed;
         playtest.advance(seconds, (elapsed / 2).clamp(PATIENCE[0], PATIENCE[1]));

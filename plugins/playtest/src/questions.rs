@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use clickwork_document::{Diagnostic, Entry, Quantity};
+use clickwork_document::{Diagnostic, Entry, Quantity, Table};
 use clickwork_dynamics::Mechanism;
 use clickwork_geometry::{Region, Vec2};
 use clickwork_sketch::{Record, Value};
@@ -100,6 +100,39 @@ impl Questions {
     /// Each part and region that a probe or check watches with `covered`.
     pub fn watched_regions(&self) -> Vec<(Arc<str>, Arc<Region>)> {
         self.calls_of("covered", |arguments| Some((item_name(&arguments[1])?, arguments[0].region()?)))
+    }
+
+    /// The parts that a check reads, itself or by its joints and drives, and the probes that it names.
+    #[doc(hidden)]
+    pub fn concerning(&self, check: &Check, mechanism: &Mechanism) -> (Vec<Arc<str>>, Vec<usize>) {
+        let (mut parts, mut probes, mut unvisited) = (Vec::new(), Vec::new(), vec![&check.condition]);
+        while let Some(value) = unvisited.pop() {
+            let of_joint = |joint: usize| mechanism.joints[joint].bodies.to_vec();
+            let bodies = match value {
+                Value::Item(Table::Joints, name) => mechanism.find(name).map(of_joint),
+                Value::Item(Table::Drives, name) => {
+                    mechanism.find(name).map(|drive| of_joint(mechanism.drives[drive].joint))
+                }
+                Value::Item(_, name) => mechanism.find(name).map(|body| vec![body]),
+                _ => None,
+            };
+            parts.extend(
+                bodies.into_iter().flatten().filter(|body| *body > 0).map(|body| mechanism.bodies[body].name.clone()),
+            );
+            if let Value::Live(live) = value {
+                probes.extend(
+                    self.probes
+                        .iter()
+                        .position(|probe| matches!(&probe.value, Value::Live(own) if Arc::ptr_eq(own, live))),
+                );
+                unvisited.extend(live.outermost().into_iter().flat_map(|(_, arguments)| arguments));
+            }
+        }
+        parts.sort();
+        parts.dedup();
+        probes.sort_unstable();
+        probes.dedup();
+        (parts, probes)
     }
 
     fn calls_of<T: PartialEq>(&self, function: &str, pick: impl Fn(&[Value]) -> Option<T>) -> Vec<T> {

@@ -74,6 +74,11 @@ impl Recording {
         later.pop_front().map(|take| Run::resume(Simulation::resume(take.before), take.findings))
     }
 
+    /// The last step, and its samples: each its time, and then each probe.
+    pub(crate) fn last(&self) -> Option<(&Stride, impl Iterator<Item = &[f64]>)> {
+        self.takes.back().map(|take| (&take.stride, take.samples()))
+    }
+
     /// The first step that ends at or after `time`.
     fn place_of(&self, time: f64) -> usize {
         self.takes.partition_point(|take| take.stride.end() < time)

@@ -8,7 +8,7 @@ use clickwork_dynamics::{Frame, Halt, Mechanism, Simulation, Stride};
 use clickwork_sketch::{Moment, Value};
 
 use crate::sensors::Reader;
-use crate::{Cue, Findings, Questions};
+use crate::{CheckKind, Cue, Findings, Questions};
 
 /// The probes at one moment.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +33,7 @@ pub struct Run {
     pub(crate) is_approaching: bool,
     /// The time that its script goes on to.
     pub(crate) end: f64,
+    keeps_margins: bool,
     frame: Frame,
     values: Vec<f64>,
     steps: u64,
@@ -54,10 +55,17 @@ impl Run {
             pending: VecDeque::new(),
             is_approaching: false,
             end: 0.0,
+            keeps_margins: false,
             values: Vec::new(),
             steps: 0,
             stepping: Duration::ZERO,
         }
+    }
+
+    /// The same, finding how near each check comes to changing.
+    #[doc(hidden)]
+    pub fn keeping_margins(self) -> Self {
+        Self { keeps_margins: true, ..self }
     }
 
     /// The time that it has reached, in seconds.
@@ -180,20 +188,29 @@ impl Run {
         }
         let reader = Reader(&self.frame);
         let mut moment = Moment::at(time).with(&reader);
-        let mut read =
-            |name: &str, value: &Value| moment.value(value).map_err(|cause| Halt::undefined(time, name, cause));
+        let read = |moment: &mut Moment, name: &str, value: &Value| {
+            moment.value(value).map_err(|cause| Halt::undefined(time, name, cause))
+        };
         for probe in &questions.probes {
-            self.values.push(read(&probe.name, &probe.value)?.number().unwrap_or_default());
+            self.values.push(read(&mut moment, &probe.name, &probe.value)?.number().unwrap_or_default());
         }
         for (check, evidence) in
             questions.checks.iter().zip(&mut findings.evidence).filter(|(check, _)| check.counts(time))
         {
-            let holds = read(&check.name, &check.condition)? == Value::Truth(true);
+            let holds = read(&mut moment, &check.name, &check.condition)? == Value::Truth(true);
             let earlier = before.filter(|before| evidence.latest.is_some() && *before >= stride.start());
             evidence.first[usize::from(holds)].get_or_insert_with(|| {
                 earlier.map_or(time, |earlier| onset(stride, &check.condition, holds, [earlier, time]))
             });
             evidence.latest = Some((time, holds));
+            if self.keeps_margins {
+                let now = crate::margin::margin(&mut moment, &check.condition);
+                let stands = |[old, _]: &[f64; 2]| {
+                    (check.kind == CheckKind::Always && *old <= now)
+                        || (check.kind == CheckKind::Eventually && *old >= now)
+                };
+                evidence.margin = evidence.margin.filter(stands).or(Some([now, time]));
+            }
         }
         findings.note_probes(time, &self.values);
         Ok(())

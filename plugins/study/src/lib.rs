@@ -1,12 +1,22 @@
 //! Models outside an app, and many runs of them.
 
 mod model;
+mod range;
 mod saved;
+mod search;
+mod statistics;
+mod survey;
+mod trial;
 
 use bevy_app::{PluginGroup, PluginGroupBuilder};
 
 pub use model::{Model, ModelError};
+pub use range::Range;
 pub use saved::SavedPlaytest;
+pub use search::{Fit, Found, Goal};
+pub use statistics::Influence;
+pub use survey::{LEGEND, Plan, Scatter, Shard, Survey};
+pub use trial::{Crew, Subject, Trial, findings_as_json};
 
 /// Everything that reads, solves and runs a model, with no graphics.
 pub struct ClickworkPlugins;

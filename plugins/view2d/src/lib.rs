@@ -17,5 +17,5 @@ pub use forces::{Arrow, arrows};
 pub use hand::{Hand, Tool};
 pub use look::{Look, Selection, colors, fill_color, part_color};
 pub use sheet::{SheetView, hold_focus, offer_menu};
-pub use traces::Traces;
+pub use traces::{Trace, Traces, ghost};
 pub use view::{PlaneViews, View2dPlugin};

@@ -26,6 +26,12 @@ pub mod colors {
     pub const HAND: Color32 = Color32::from_rgb(206, 104, 0);
     /// The paths of points, and watched regions.
     pub const TRACE: Color32 = Color32::from_rgb(0, 128, 128);
+    /// Where they are yet to go.
+    pub const FORESEEN: Color32 = Color32::from_rgb(112, 186, 186);
+    /// A run that is pinned.
+    pub const GHOST: Color32 = Color32::from_rgb(236, 150, 70);
+    /// What was recorded, where the forecast says otherwise.
+    pub const RECORDED: Color32 = Color32::from_rgb(164, 190, 226);
     /// Dimensions on the sheet.
     pub const DIMENSION: Color32 = Color32::from_rgb(84, 72, 56);
     /// The glow behind what is selected on the sheet.
@@ -59,14 +65,14 @@ pub fn fill_color(frame: &Frame, body: usize) -> Color32 {
     color.lerp_to_gamma(Color32::from_rgb(226, 56, 36), (share * 12.0).round() as f32 / 12.0)
 }
 
-/// The name of the selected part.
+/// The names of the selected parts.
 #[derive(Resource, Clone, Debug, Default, PartialEq)]
-pub struct Selection(pub Option<Arc<str>>);
+pub struct Selection(pub Vec<Arc<str>>);
 
 impl Selection {
-    /// Whether this part is the selected one.
+    /// Whether this part is selected.
     pub fn is(&self, name: &str) -> bool {
-        self.0.as_deref() == Some(name)
+        self.0.iter().any(|own| **own == *name)
     }
 }
 

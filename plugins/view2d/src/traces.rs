@@ -3,9 +3,13 @@
 use std::sync::Arc;
 
 use bevy::prelude::Resource;
-use clickwork_dynamics::{Frame, Vec3};
+use bevy_egui::egui::Color32;
+use clickwork_dynamics::{Frame, Stride, Vec3};
 use clickwork_geometry::Vec2;
-use clickwork_playtest::Playtest;
+use clickwork_playtest::{Foresight, Playtest};
+
+use crate::colors;
+use crate::pen::Pen;
 
 /// A trace reaches back by the model's duration, or by this many steps if that is less.
 const MOST_STEPS: usize = 1500;
@@ -25,27 +29,92 @@ impl Traces {
         }
     }
 
-    /// Each traced body, and the path of its point through the world, from the shown moment backwards.
-    pub fn paths(&self, playtest: &Playtest, frame: &Frame) -> Vec<(usize, Vec<Vec3>)> {
+    /// Each traced point's path up to the shown moment, newest first.
+    pub fn paths(&self, playtest: &Playtest, frame: &Frame) -> Vec<Trace> {
         let probed = playtest.findings().map_or(Vec::new(), |findings| findings.questions().tracked_points());
-        let (mechanism, now) = (frame.mechanism(), frame.time());
-        let path = |(part, point): &(Arc<str>, Vec2)| {
-            let index = mechanism.body_at(part, *point)?;
-            let body = &mechanism.bodies[index];
-            let top = body.pieces.iter().map(|piece| piece.z[1]).reduce(f64::max).unwrap_or(0.0);
-            let mut points = vec![frame.track(index, *point)];
-            let strides = playtest.recording().strides([now - mechanism.settings.duration, now]).rev().take(MOST_STEPS);
-            for stride in strides
-                .take_while(|stride| stride.mechanism().bodies.get(index).is_some_and(|other| other.name == *part))
-            {
-                let shares = [0.75, 0.5, 0.25, 0.0]
-                    .into_iter()
-                    .filter(|share| stride.start() + share * (stride.end() - stride.start()) < now);
-                points.extend(shares.map(|share| stride.track(index, *point, share)));
-            }
-            points.dedup_by(|a, b| (*a - *b).norm() < 2e-3 * body.size);
-            Some((index, points.into_iter().map(|point| body.plane.to_world(point, top)).collect()))
+        let strides = || {
+            playtest
+                .recording()
+                .strides([frame.time() - frame.mechanism().settings.duration, frame.time()])
+                .rev()
+                .take(MOST_STEPS)
         };
-        probed.iter().chain(&self.chosen).filter_map(path).collect()
+        probed.iter().chain(&self.chosen).filter_map(|own| trace(own, frame, strides(), colors::TRACE)).collect()
     }
+
+    /// Their whole paths in the pinned run and in the forecast.
+    pub fn foreseen(&self, foresight: &Foresight) -> Vec<Trace> {
+        let mut traces = Vec::new();
+        for (forecast, ink) in [(&foresight.pinned, colors::GHOST), (&foresight.latest, colors::FORESEEN)]
+            .into_iter()
+            .filter_map(|(own, ink)| Some((own.as_ref()?, ink)))
+        {
+            let Some((span, last)) =
+                forecast.recording.span().and_then(|span| Some((span, forecast.recording.frame(span[1])?)))
+            else {
+                continue;
+            };
+            let strides = || {
+                forecast
+                    .recording
+                    .strides(span)
+                    .rev()
+                    .step_by(1 + forecast.recording.strides(span).count() / (4 * MOST_STEPS))
+            };
+            let probed = forecast.findings.questions().tracked_points();
+            traces.extend(probed.iter().chain(&self.chosen).filter_map(|own| trace(own, &last, strides(), ink)));
+        }
+        traces
+    }
+}
+
+/// The path of a point through the world.
+pub struct Trace {
+    /// The plane of its part.
+    pub plane: Arc<str>,
+    /// Its points, the latest first.
+    pub points: Vec<Vec3>,
+    /// Its colour.
+    pub ink: Color32,
+}
+
+/// The path from a frame back through some steps.
+fn trace<'a>(
+    (part, point): &(Arc<str>, Vec2),
+    frame: &Frame,
+    strides: impl Iterator<Item = &'a Stride>,
+    ink: Color32,
+) -> Option<Trace> {
+    let index = frame.mechanism().body_at(part, *point)?;
+    let body = &frame.mechanism().bodies[index];
+    let top = body.pieces.iter().map(|piece| piece.z[1]).reduce(f64::max).unwrap_or(0.0);
+    let mut points = vec![frame.track(index, *point)];
+    for stride in
+        strides.take_while(|stride| stride.mechanism().bodies.get(index).is_some_and(|other| other.name == *part))
+    {
+        let shares = [0.75, 0.5, 0.25, 0.0]
+            .into_iter()
+            .filter(|share| stride.start() + share * (stride.end() - stride.start()) < frame.time());
+        points.extend(shares.map(|share| stride.track(index, *point, share)));
+    }
+    points.dedup_by(|a, b| (*a - *b).norm() < 2e-3 * body.size);
+    Some(Trace {
+        plane: body.plane.name.clone(),
+        points: points.into_iter().map(|point| body.plane.to_world(point, top)).collect(),
+        ink,
+    })
+}
+
+impl Trace {
+    pub(crate) fn draw(&self, pen: &Pen) {
+        for pair in self.points.windows(2).filter(|_| self.plane == pen.plane.name) {
+            pen.line([pen.project(pair[0]), pen.project(pair[1])], 1.3, self.ink);
+        }
+    }
+}
+
+/// The pinned run at a time, or at its end if it is shorter.
+pub fn ghost(foresight: &Foresight, time: f64) -> Option<Frame> {
+    let recording = &foresight.pinned.as_ref()?.recording;
+    recording.frame(time.min(recording.span()?[1]))
 }

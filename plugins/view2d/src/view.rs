@@ -9,7 +9,7 @@ use bevy_egui::egui::{self, CursorIcon, PointerButton, Sense};
 use clickwork_document::ClickworkSystems;
 use clickwork_dynamics::{Frame, Plane, Shown};
 use clickwork_geometry::{Bounds, Motion};
-use clickwork_playtest::{Playtest, Prepared};
+use clickwork_playtest::{Foresight, Playtest, Prepared};
 
 use crate::camera::Camera;
 use crate::hand::Hold;
@@ -91,6 +91,8 @@ pub struct PlaneViews<'w> {
     traces: ResMut<'w, Traces>,
     /// The tools.
     pub hand: ResMut<'w, Hand>,
+    /// The forecast, and the pinned run.
+    pub foresight: ResMut<'w, Foresight>,
     /// The overlays.
     pub look: ResMut<'w, Look>,
     /// The selected part.
@@ -147,11 +149,33 @@ impl PlaneViews<'_> {
                 pen.loops(&region, &Motion::NONE).iter().for_each(|points| pen.dashed(points, colors::TRACE));
             }
         }
-        let paths = if self.look.traces { self.traces.paths(playtest, pen.frame) } else { Vec::new() };
-        for (_, path) in paths.iter().filter(|(body, _)| bodies[*body].plane.name == pen.plane.name) {
-            path.windows(2).for_each(|pair| pen.line([pen.project(pair[0]), pen.project(pair[1])], 1.3, colors::TRACE));
-            pen.painter.circle_filled(pen.project(path[0]), 2.8, colors::TRACE);
+        for ghost in crate::ghost(&self.foresight, pen.frame.time()).iter() {
+            for (index, body) in parts::bodies_in(ghost, pen.plane).filter(|(_, body)| !body.is_fixed) {
+                let outlines = body.pieces.iter().flat_map(|piece| pen.loops(&piece.region, &ghost.motion(index)));
+                outlines.for_each(|points| {
+                    _ = pen.painter.add(egui::Shape::closed_line(points, egui::Stroke::new(1.4, colors::GHOST)))
+                });
+                for end in body.attachments.iter().filter(|_| body.pieces.is_empty()) {
+                    pen.line(
+                        [body.center, *end].map(|own| pen.camera.to_screen(ghost.track(index, own))),
+                        2.0,
+                        colors::GHOST,
+                    );
+                }
+            }
         }
+        self.foreseen_paths().iter().for_each(|trace| trace.draw(pen));
+        for trace in
+            self.traces.paths(playtest, pen.frame).iter().filter(|own| self.look.traces && own.plane == pen.plane.name)
+        {
+            trace.draw(pen);
+            pen.painter.circle_filled(pen.project(trace.points[0]), 2.8, colors::TRACE);
+        }
+    }
+
+    /// The whole paths of the traced points, if traces are shown.
+    pub fn foreseen_paths(&self) -> Vec<crate::Trace> {
+        if self.look.traces { self.traces.foreseen(&self.foresight) } else { Vec::new() }
     }
 
     /// Pans, zooms and works the tools. Gives the moving part under the pointer.
@@ -218,7 +242,9 @@ impl PlaneViews<'_> {
                 self.traces.toggle(hold.part, hold.point, 2.0 * PICK_SLACK * hold.pixel)
             }
             Some((_, Tool::Block, Some(hold))) => hand.block = Some(hold),
-            Some((position, ..)) => self.selection.0 = pick(position).map(|body| bodies[body].name.clone()),
+            Some((position, ..)) => {
+                self.selection.0 = Vec::from_iter(pick(position).map(|body| bodies[body].name.clone()))
+            }
             None => {}
         }
         let position = response.hover_pos()?;

@@ -1,6 +1,15 @@
 //! Work that must not hold up a frame.
 
+use std::sync::{Arc, LazyLock};
 use std::thread::JoinHandle;
+
+/// Each running job holds a copy of this.
+static TOKEN: LazyLock<Arc<()>> = LazyLock::new(Arc::default);
+
+/// Whether any errand's job is going on, so that the window must look again soon.
+pub fn is_any_errand_running() -> bool {
+    Arc::strong_count(&TOKEN) > 1
+}
 
 /// One job at a time on a thread of its own, and the answer to the last question that was finished.
 pub struct Errand<Question, Answer> {
@@ -26,7 +35,9 @@ impl<Question: PartialEq, Answer: Send + 'static> Errand<Question, Answer> {
     /// Starts a job, unless one is going on or this question has been answered.
     pub fn ask(&mut self, question: Question, work: impl FnOnce() -> Answer + Send + 'static) {
         if !self.is_busy() && self.finished.as_ref().is_none_or(|(last, _)| *last != question) {
-            self.running = std::thread::Builder::new().spawn(work).ok().map(|job| (question, job));
+            let token = TOKEN.clone();
+            let job = move || (work(), token).0;
+            self.running = std::thread::Builder::new().stack_size(8 << 20).spawn(job).ok().map(|job| (question, job));
         }
     }
 

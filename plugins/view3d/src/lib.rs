@@ -18,7 +18,7 @@ mod solids;
 mod stage;
 mod view;
 
-pub use errand::Errand;
+pub use errand::{Errand, is_any_errand_running};
 pub use mesh::piece_mesh;
 pub use stage::{Section, Staging};
 pub use view::{SpaceView, View3dPlugin};

@@ -5,8 +5,8 @@ use std::f32::consts::TAU;
 use bevy::prelude::*;
 use clickwork_dynamics::{Frame, JointKind, Shown};
 use clickwork_editor::{Editor, Mode, round_up};
-use clickwork_playtest::Playtest;
-use clickwork_view2d::{Look, Selection, Traces, arrows, colors, part_color};
+use clickwork_playtest::{Foresight, Playtest};
+use clickwork_view2d::{Look, Selection, Traces, arrows, colors, ghost, part_color};
 
 use crate::orbit::{Orbit, direction};
 use crate::solids::color;
@@ -124,6 +124,7 @@ pub(crate) fn draw_marks(
     selection: Res<Selection>,
     traces: Res<Traces>,
     playtest: Res<Playtest>,
+    foresight: Res<Foresight>,
     editor: Res<Editor>,
     mut marks: Gizmos<Marks>,
 ) {
@@ -145,7 +146,26 @@ pub(crate) fn draw_marks(
             colors::HAND,
         );
     }
-    for (_, path) in if look.traces { traces.paths(&playtest, frame) } else { Vec::new() } {
-        marks.linestrip(path.into_iter().map(|point| orbit.point(point)), color(colors::TRACE));
+    for trace in if look.traces {
+        traces.foreseen(&foresight).into_iter().chain(traces.paths(&playtest, frame)).collect()
+    } else {
+        Vec::new()
+    } {
+        marks.linestrip(trace.points.into_iter().map(|point| orbit.point(point)), color(trace.ink));
+    }
+    let Some(ghost) = ghost(&foresight, frame.time()) else { return };
+    for (index, body) in ghost.mechanism().bodies.iter().enumerate().filter(|(_, body)| !body.is_fixed) {
+        let place = |point, z| orbit.point(body.plane.to_world(ghost.track(index, point), z));
+        for (edges, z) in
+            body.pieces.iter().flat_map(|piece| piece.region.loops().iter().map(|edges| (edges, piece.z[1])))
+        {
+            marks.linestrip(
+                edges.iter().flat_map(|edge| edge.points(0.25)).chain([edges[0].start]).map(|own| place(own, z)),
+                color(colors::GHOST),
+            );
+        }
+        for end in body.attachments.iter().filter(|_| body.pieces.is_empty()) {
+            marks.line(place(body.center, 0.0), place(*end, 0.0), color(colors::GHOST));
+        }
     }
 }

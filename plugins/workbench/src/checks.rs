@@ -1,28 +1,42 @@
-//! The list of checks, and where each stands.
+//! The list of checks, where each stands over the whole playtest, and why one has failed.
+
+use std::sync::Arc;
 
 use bevy_egui::egui::{self, RichText, Stroke, vec2};
-use clickwork_document::figure;
-use clickwork_playtest::Standing;
-use clickwork_view2d::colors;
+use clickwork_document::{Quantity, figure};
+use clickwork_dynamics::EventKind;
+use clickwork_editor::Mode;
+use clickwork_playtest::{Findings, Forecast, Standing};
+use clickwork_view2d::{arrows, colors};
 
 use crate::layout::Desk;
 use crate::theme;
 
+/// The most forces, and the most touches, that an explanation lists.
+const MOST_LISTED: usize = 5;
+
+/// The moment that decided a check, or else the one at which it came nearest to changing.
+pub(crate) fn moment(findings: &Findings, place: usize) -> Option<f64> {
+    findings.check(place).time.or(findings.margin(place).map(|[_, time]| time))
+}
+
 pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
-    let Some(findings) = desk.playtest.findings().filter(|findings| !findings.questions().checks.is_empty()) else {
-        return;
-    };
-    theme::heading(ui, "Checks", |_| {});
-    let mut sought = None;
+    let forecast = desk.planes.foresight.latest.clone();
+    // While a part is pushed, or time has run past the forecast, the run itself knows more.
+    let foreseen = forecast
+        .as_ref()
+        .filter(|own| !desk.playtest.is_pushed() && (desk.playtest.time() <= own.end || desk.playtest.is_patched()));
+    let findings = foreseen.map(|own| &own.findings).or(desk.playtest.findings()).cloned();
+    let Some(findings) = findings.filter(|own| !own.questions().checks.is_empty()) else { return };
+    let is_rough = desk.planes.foresight.is_busy();
+    theme::heading(ui, "Checks", |ui| _ = ui.small(RichText::new(if is_rough { "working…" } else { "" }).weak()));
+    let halt = foreseen.and_then(|own| own.halt.as_ref());
     for (place, check) in findings.questions().checks.iter().enumerate() {
-        // While a loop repeats the same design, the last lap's verdict still stands.
-        let live = findings.check(place);
-        let verdict =
-            desk.playtest.last_lap().filter(|_| live.standing == Standing::Open).map_or(live, |lap| lap.check(place));
+        let verdict = findings.check(place);
         let (word, color) = match verdict.standing {
-            Standing::Passed => ("passed", colors::PASS),
-            Standing::Failed => ("failed", colors::FAIL),
-            _ => ("waiting", colors::FAINT),
+            Standing::Passed => ("passes", colors::PASS),
+            Standing::Failed => ("fails", colors::FAIL),
+            _ => (if halt.is_some() { "not reached" } else { "waiting" }, colors::FAINT),
         };
         let when = verdict
             .time
@@ -33,18 +47,99 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
             draw_mark(ui, verdict.standing, color);
             theme::row(ui, &*check.name, |ui| _ = ui.label(RichText::new(format!("{word}{when}")).color(color)));
         });
-        let during = check.during.map(|[from, to]| format!(", from {from} s to {to} s")).unwrap_or_default();
-        let hint = format!(
-            "{}{during}{}",
-            check.kind.word(),
-            if verdict.time.is_some() { ". Click to go to the moment" } else { "" }
-        );
-        let response =
-            ui.interact(line.response.rect, ui.id().with(("check", place)), egui::Sense::click()).on_hover_text(hint);
-        sought = sought.or(verdict.time.filter(|_| response.clicked()));
+        desk.landmarks.mark(format!("check {}", check.name), line.response.rect);
+        let response = ui
+            .interact(line.response.rect, ui.id().with(("check", place)), egui::Sense::CLICK)
+            .on_hover_text("Click to see why");
+        if response.clicked() {
+            desk.panels.explained = Some(check.name.clone()).filter(|own| desk.panels.explained.as_ref() != Some(own));
+            desk.planes.selection.0.clear();
+            if let Some(mechanism) = desk.playtest.mechanism().cloned().filter(|_| desk.panels.explained.is_some()) {
+                desk.set_mode(Mode::Test);
+                desk.planes.selection.0 = findings.questions().concerning(check, &mechanism).0;
+                desk.planes.look.forces = true;
+                moment(&findings, place).into_iter().for_each(|time| desk.go_to_foreseen(time));
+            }
+        }
+        if let Some(forecast) = foreseen.filter(|_| desk.panels.explained.as_ref() == Some(&check.name)) {
+            ui.indent("why", |ui| explain(ui, desk, forecast, place));
+        }
     }
-    if let Some(time) = sought {
-        crate::transport::go_to(&mut desk.playtest, time);
+    if let Some(halt) = halt {
+        let text = RichText::new(format!("The motion stops at {} s", figure(halt.time(), 3))).color(colors::FAIL);
+        if ui.add(egui::Label::new(text).sense(egui::Sense::CLICK)).on_hover_text(halt.to_string()).clicked() {
+            desk.set_mode(Mode::Test);
+            desk.go_to_foreseen(1.001 * halt.time());
+        }
+    }
+}
+
+/// What the check asks, what it read at its moment, the forces on its parts then, and their last touches before.
+fn explain(ui: &mut egui::Ui, desk: &mut Desk, forecast: &Arc<Forecast>, place: usize) {
+    let (questions, mechanism) = (forecast.findings.questions(), &forecast.script.design.mechanism);
+    let (check, scene) = (&questions.checks[place], &desk.board.scene);
+    let entry =
+        scene.find(&(clickwork_document::Table::Checks, check.name.to_string())).and_then(|own| scene.entry(own));
+    let written = entry
+        .and_then(|own| own.fields.expression(check.kind.word()))
+        .map(|own| scene.text_of(own))
+        .unwrap_or_default();
+    let during = check.during.map(|[from, to]| format!(", from {from} to {to} s")).unwrap_or_default();
+    ui.spacing_mut().item_spacing.y = 1.0;
+    ui.add(egui::Label::new(RichText::new(format!("{} {written}{during}", check.kind.word())).small()).wrap());
+    let Some(frame) = moment(&forecast.findings, place).and_then(|time| forecast.recording.frame(time)) else { return };
+    let ((parts, probes), values) = (questions.concerning(check, mechanism), desk.playtest.read_probes(&frame));
+    let line = |ui: &mut egui::Ui, name: String, value: String| {
+        theme::row(ui, RichText::new(name).small(), |ui| _ = ui.small(value))
+    };
+    let is_nearest = forecast.findings.check(place).time.is_none();
+    ui.label(
+        RichText::new(format!("{} {} s", if is_nearest { "Nearest at" } else { "At" }, figure(frame.time(), 4)))
+            .small()
+            .weak(),
+    );
+    for (probe, value) in probes.into_iter().filter_map(|own| Some((&questions.probes[own], (*values.get(own)?)?))) {
+        line(
+            ui,
+            probe.name.to_string(),
+            format!("{} {}", figure(value, 4), probe.quantity.map_or("", |own| mechanism.units.symbol(own))),
+        );
+    }
+    let (name, newtons) = (|body: usize| &mechanism.bodies[body].name, mechanism.units.symbol(Quantity::Force));
+    let forces = arrows(&frame, &clickwork_view2d::Selection(parts.clone()), mechanism.handling_force());
+    for force in forces.iter().filter(|_| !parts.is_empty()).take(MOST_LISTED) {
+        line(
+            ui,
+            format!("{} on {}", name(force.bodies[1]), name(force.bodies[0])),
+            format!("{} {newtons}", figure(force.force.norm(), 3)),
+        );
+    }
+    // Of a run of bounces, the last is enough.
+    let mut seen = std::collections::HashSet::new();
+    let earlier = forecast.recording.strides([0.0, frame.time()]).rev().flat_map(|stride| stride.events().iter().rev());
+    let related = earlier.filter(|own| {
+        own.time <= frame.time() && (parts.is_empty() || own.parts.iter().any(|part| parts.contains(part)))
+    });
+    for (number, event) in
+        related.filter(|own| seen.insert((&own.parts, own.kind == EventKind::Touch))).take(MOST_LISTED).enumerate()
+    {
+        if number == 0 {
+            ui.label(RichText::new("Before that").small().weak());
+        }
+        let text = format!(
+            "{} {} {}",
+            event.parts[0],
+            if event.kind == EventKind::Touch { "met" } else { "left" },
+            event.parts[1]
+        );
+        let label = line(ui, text, format!("{} s", figure(event.time, 4)));
+        if ui
+            .interact(label.rect, ui.id().with(number), egui::Sense::CLICK)
+            .on_hover_text("Click to go there")
+            .clicked()
+        {
+            desk.go_to_foreseen(event.time);
+        }
     }
 }
 

@@ -68,5 +68,5 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
             }
         }
     }
-    sought.into_iter().for_each(|time| crate::transport::go_to(&mut desk.playtest, time));
+    sought.into_iter().for_each(|time| desk.go_to(time));
 }

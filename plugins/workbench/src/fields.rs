@@ -82,9 +82,16 @@ fn default_of(help: &str) -> &str {
 
 pub(crate) fn row<T>(ui: &mut egui::Ui, name: &str, help: &str, content: impl FnOnce(&mut egui::Ui) -> T) -> T {
     let line = |ui: &mut egui::Ui| {
-        let (rect, response) = ui.allocate_exact_size(egui::vec2(LABEL_WIDTH, 19.0), egui::Sense::hover());
+        let (rect, response) = ui
+            .allocate_exact_size(egui::vec2((0.3 * ui.available_width()).max(LABEL_WIDTH), 19.0), egui::Sense::hover());
         let font = egui::TextStyle::Body.resolve(ui.style());
-        ui.painter().text(rect.left_center(), egui::Align2::LEFT_CENTER, name, font, ui.visuals().weak_text_color());
+        ui.painter_at(rect.expand(2.0)).text(
+            rect.left_center(),
+            egui::Align2::LEFT_CENTER,
+            name,
+            font,
+            ui.visuals().weak_text_color(),
+        );
         response.on_hover_text(help);
         content(ui)
     };

@@ -48,6 +48,9 @@ const TESTING: &[(&str, &str)] = &[
     ("Left, Right", "Step back or on"),
     ("[ and ]", "Slower, faster"),
     ("R, Home", "Reset to time zero, or replay your pushes from there"),
+    ("P", "Pin this run as a ghost, or let it go"),
+    ("S", "Sweep, scatter or optimize the sliders"),
+    ("Click a check", "Go to its moment, and see why"),
     ("L", "Loop, or run on past the end"),
     ("Drag the timeline", "Replay. A push or a slider there goes on from that moment"),
 ];

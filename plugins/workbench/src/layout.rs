@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use bevy::window::{FileDragAndDrop, WindowCloseRequested};
 use bevy_egui::EguiContexts;
 use bevy_egui::egui::{self, Align2, Rect, vec2};
-use clickwork_document::{Faults, Table};
+use clickwork_document::{Faults, Revision, Table};
 use clickwork_dynamics::{Frame, Shown};
 use clickwork_editor::{Aim, Board, Mode};
 use clickwork_playtest::Playtest;
@@ -13,9 +13,10 @@ use clickwork_view2d::{PlaneViews, SheetView, colors, planes_in_use};
 use clickwork_view3d::SpaceView;
 
 use crate::files::{self, Departure};
+use crate::labour::Labour;
 use crate::{
-    Landmarks, Library, Recovery, checks, clashes, help, inspector, keys, modelling, notices, outline, palette, parts,
-    plots, sliders, status, text, theme, timeline, toolbar, transport,
+    Landmarks, Library, Recovery, bands, charts, checks, clashes, help, inspector, keys, modelling, notices, outline,
+    palette, parts, sliders, status, studies, text, theme, timeline, toolbar, transport,
 };
 
 /// Which of the panels that come and go are open.
@@ -29,7 +30,12 @@ pub(crate) struct Panels {
     pub dialog: Option<files::Dialog>,
     pub workings: modelling::Workings,
     pub scan: clashes::Scan,
-    pub exporting: files::Exporting,
+    pub exporting: Labour<Result<String, String>>,
+    pub bands: bands::Bands,
+    pub charts: charts::Charts,
+    pub studies: studies::Studies,
+    /// The check whose reasons are shown.
+    pub explained: Option<std::sync::Arc<str>>,
     pub notices: notices::Notices,
     /// The frames until what has just been added is on the sheet, and can be fitted.
     pub frames_to_fit: u8,
@@ -39,6 +45,7 @@ pub(crate) struct Panels {
 #[derive(SystemParam)]
 pub(crate) struct Desk<'w, 's> {
     pub board: Board<'w, 's>,
+    pub revision: Res<'w, Revision>,
     pub faults: Res<'w, Faults>,
     pub playtest: ResMut<'w, Playtest>,
     pub library: ResMut<'w, Library>,
@@ -64,6 +71,21 @@ impl Desk<'_, '_> {
 
     pub fn mode(&self) -> Mode {
         self.board.editor.mode
+    }
+
+    /// Pauses at a time. On the sheet the mechanism stays at rest.
+    pub fn go_to(&mut self, time: f64) {
+        if self.mode() == Mode::Test {
+            self.playtest.go_to(time);
+        }
+    }
+
+    /// Pauses at a time of the playtest as it is foreseen: from the start, with the design as it is now.
+    pub fn go_to_foreseen(&mut self, time: f64) {
+        if self.playtest.is_patched() || self.playtest.recording().span().is_some_and(|[first, _]| first > time) {
+            self.playtest.rewind();
+        }
+        self.go_to(time);
     }
 
     /// Changes what the window is used for. The mechanism is at rest unless it is being tested.
@@ -114,6 +136,8 @@ pub(crate) fn draw(
         desk.panels.frames_to_fit -= 1;
         desk.sheet.fit();
     }
+    desk.planes.foresight.is_resting = desk.mode() == Mode::Solids;
+    bands::update(&mut desk);
     keys::handle(&context, &mut desk, frame);
     egui::Panel::top("toolbar").exact_size(34.0).show(&mut ui, |ui| toolbar::draw(ui, &mut desk, frame));
     let mode = desk.mode();
@@ -141,14 +165,16 @@ fn draw_drafting(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
     egui::Panel::left("tools").exact_size(252.0).resizable(false).show(ui, |ui| {
         palette::draw(ui, desk);
         scrolling(ui, |ui| {
+            checks::draw(ui, desk);
             sliders::draw_params(ui, desk);
             outline::draw(ui, desk);
         });
     });
     draw_inspector(ui, desk);
+    charts::draw(ui, desk, frame);
     egui::CentralPanel::no_frame().show(ui, |ui| {
         let rect = ui.max_rect();
-        desk.sheet.show(ui, rect, &mut desk.board, frame);
+        desk.sheet.show(ui, rect, &mut desk.board, frame, &desk.planes.foreseen_paths());
         desk.sheet.landmarks().iter().for_each(|(name, rect)| desk.landmarks.mark(name, *rect));
         if caption(ui, desk, rect, "") {
             desk.sheet.fit();
@@ -203,6 +229,7 @@ fn draw_playtest(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
             parts::draw(ui, desk, frame);
         });
     });
+    studies::draw(ui, desk);
     egui::Panel::bottom("time").exact_size(84.0).resizable(false).show(ui, |ui| {
         transport::draw(ui, desk);
         timeline::draw(ui, desk);
@@ -210,13 +237,7 @@ fn draw_playtest(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
     if desk.panels.text.is_open {
         egui::Panel::right("text").default_size(400.0).size_range(260.0..=800.0).show(ui, |ui| text::draw(ui, desk));
     }
-    if desk.playtest.findings().is_some_and(|findings| !findings.questions().probes.is_empty()) {
-        egui::Panel::bottom("plots")
-            .resizable(true)
-            .default_size(140.0)
-            .size_range(90.0..=400.0)
-            .show(ui, |ui| plots::draw(ui, desk, frame));
-    }
+    charts::draw(ui, desk, frame);
     egui::CentralPanel::no_frame().show(ui, |ui| draw_views(ui, desk, frame));
 }
 

@@ -1,5 +1,7 @@
 //! The window: the views with the panels round them, and the keys.
 
+mod bands;
+mod charts;
 mod checks;
 mod clashes;
 mod fields;
@@ -7,18 +9,20 @@ mod files;
 mod help;
 mod inspector;
 mod keys;
+mod labour;
 mod landmarks;
 mod layout;
 mod library;
 mod modelling;
 mod notices;
 mod outline;
+mod pace;
 mod palette;
 mod parts;
-mod plots;
 mod plugin;
 mod sliders;
 mod status;
+mod studies;
 mod text;
 mod theme;
 mod timeline;

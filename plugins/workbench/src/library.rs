@@ -12,7 +12,7 @@ use clickwork_sketch::Functions;
 use clickwork_study::{Model, ModelError, SavedPlaytest};
 
 /// How often the open file is looked at. It is read once it has stood still for that long, so half a save is not.
-const WATCH_INTERVAL: Duration = Duration::from_millis(150);
+pub(crate) const WATCH_INTERVAL: Duration = Duration::from_millis(150);
 
 /// A file's time of change and its length; none if it is not there.
 type Stamp = Option<(Option<SystemTime>, u64)>;
@@ -85,6 +85,16 @@ impl Library {
         self.queue.is_empty()
     }
 
+    /// The model's file, and those that it names.
+    pub(crate) fn watched(&self) -> Vec<PathBuf> {
+        self.original
+            .path()
+            .map(Path::to_owned)
+            .into_iter()
+            .chain(self.attachments.iter().map(|(path, _)| path.clone()))
+            .collect()
+    }
+
     /// Takes a model that has just been saved as the one to watch.
     pub(crate) fn adopt(&mut self, source: Source) {
         (self.original, self.stamps) = (source, [None; 2]);
@@ -100,7 +110,7 @@ fn rehearsal(path: &Path) -> Result<(Source, Script), ModelError> {
     Ok((Source::new(name, model.source().moved_to(Path::new("model")).text()), script))
 }
 
-fn stamp(path: &Path) -> Stamp {
+pub(crate) fn stamp(path: &Path) -> Stamp {
     std::fs::metadata(path).ok().map(|file| (file.modified().ok(), file.len()))
 }
 

@@ -68,7 +68,7 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
             );
         }
         if response.clicked() {
-            desk.planes.selection.0 = (!is_selected).then(|| body.name.clone());
+            desk.planes.selection.0 = Vec::from_iter((!is_selected).then(|| body.name.clone()));
         }
         if is_selected && !body.is_fixed && flexure.is_none() {
             ui.indent("figures", |ui| draw_figures(ui, frame, index));

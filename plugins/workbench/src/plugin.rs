@@ -5,6 +5,7 @@ use bevy::prelude::*;
 use bevy_egui::{EguiGlobalSettings, EguiInputSet, EguiPlugin, EguiPrimaryContextPass, PrimaryEguiContext};
 use clickwork_document::ClickworkSystems;
 use clickwork_editor::EditorPlugin;
+use clickwork_playtest::ForesightPlugin;
 use clickwork_view2d::View2dPlugin;
 use clickwork_view3d::View3dPlugin;
 
@@ -17,11 +18,11 @@ pub struct WorkbenchPlugin;
 
 impl Plugin for WorkbenchPlugin {
     fn build(&self, app: &mut App) {
-        app.add_plugins((EguiPlugin::default(), EditorPlugin, View2dPlugin, View3dPlugin))
+        app.add_plugins((EguiPlugin::default(), EditorPlugin, ForesightPlugin, View2dPlugin, View3dPlugin))
             .init_resource::<Library>()
             .init_resource::<Landmarks>()
             .init_resource::<Recovery>()
-            .add_systems(Last, files::keep_draft)
+            .add_systems(Last, (files::keep_draft, crate::pace::set_pace).chain())
             .add_systems(Startup, spawn_camera)
             .add_systems(
                 PreUpdate,

@@ -75,7 +75,7 @@ pub(crate) fn draw_params(ui: &mut egui::Ui, desk: &mut Desk) {
     if is_reverted {
         desk.board.retype(desk.library.original.clone());
     }
-    let (scene, mut count, mut moved) = (&desk.board.scene, 0, None);
+    let (scene, mut rails, mut moved) = (&desk.board.scene, Vec::new(), None);
     for (entry, record) in
         scene.written(Table::Params).filter_map(|(entity, entry)| Some((entry, scene.evaluated(entity)?.record()?)))
     {
@@ -98,10 +98,11 @@ pub(crate) fn draw_params(ui: &mut egui::Ui, desk: &mut Desk) {
         if let Some(new) = slid.or(typed).filter(|new| *new != value) {
             moved = Some(Edit::param(slider.name, figure(new, 10)));
         }
-        count += 1;
+        rails.push((entry.name.clone(), rect));
     }
+    rails.iter().for_each(|(name, rail)| crate::bands::draw(ui, desk, name, *rail));
     moved.into_iter().for_each(|edit| desk.board.edit(edit));
-    if count == 0 {
+    if rails.is_empty() {
         ui.weak(if desk.mode() == Mode::Draw {
             "Click a dimension to give it a slider."
         } else {

@@ -3,7 +3,7 @@
 use bevy_egui::egui::{self, Align2, Color32, FontId, Rect, Shape, Stroke, pos2, vec2};
 use clickwork_document::figure;
 use clickwork_dynamics::EventKind;
-use clickwork_playtest::{Playtest, Standing};
+use clickwork_playtest::{Forecast, Playtest, Standing};
 use clickwork_view2d::colors;
 
 use crate::layout::Desk;
@@ -12,22 +12,27 @@ use crate::theme;
 /// How near the pointer must be to a mark for it to be named, in points.
 const NEAR: f32 = 4.0;
 
-/// The stretch of time that the timeline shows: the model's duration, or the recording once that is longer.
-pub(crate) fn span(playtest: &Playtest) -> [f64; 2] {
-    let duration = playtest.mechanism().map_or(1.0, |mechanism| mechanism.settings.duration);
-    let [first, last] = playtest.recording().span().unwrap_or_default();
+/// The length of the whole playtest: the model's duration, or more if it has late pushes.
+pub(crate) fn lap(desk: &Desk) -> f64 {
+    desk.playtest.pushes_on_design().map_or(1.0, |script| script.end.max(script.design.mechanism.settings.duration))
+}
+
+/// The stretch of time that the timeline shows: the playtest, or the recording once that is longer.
+pub(crate) fn span(desk: &Desk) -> [f64; 2] {
+    let duration = desk.playtest.mechanism().map_or(1.0, |mechanism| mechanism.settings.duration);
+    let [first, last] = desk.playtest.recording().span().unwrap_or_default();
     // It grows by whole durations, so that it does not creep while time runs.
-    [first, (last / duration - 1e-9).ceil().max(1.0) * duration]
+    [first, (last.max(lap(desk)) / duration - 1e-9).ceil().max(1.0) * duration]
 }
 
 pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
     let (rect, response) = ui.allocate_exact_size(ui.available_size(), egui::Sense::CLICK | egui::Sense::DRAG);
     let band = Rect::from_min_max(rect.left_top() + vec2(6.0, 9.0), pos2(rect.right() - 6.0, rect.top() + 33.0));
     desk.landmarks.mark("timeline", band);
-    let [from, to] = span(&desk.playtest);
+    let [from, to] = span(desk);
     if let Some(pointer) = response.interact_pointer_pos() {
         let time = from + (to - from) * f64::from(((pointer.x - band.left()) / band.width()).clamp(0.0, 1.0));
-        crate::transport::go_to(&mut desk.playtest, time);
+        desk.go_to(time);
     }
     let (playtest, painter) = (&*desk.playtest, ui.painter_at(rect));
     let x_of = |time: f64| band.left() + band.width() * ((time - from) / (to - from)) as f32;
@@ -46,7 +51,10 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
     };
     // Touches stand up from the middle and releases hang down from it. One mark to a pixel is enough.
     let mut latest = [f32::MIN; 2];
-    for event in playtest.recording().events([from, to]) {
+    let forecast = desk.planes.foresight.latest.as_deref().filter(|_| !playtest.is_pushed());
+    let foreseen_until = forecast.map_or(f64::MIN, |own| own.end);
+    let later = playtest.recording().events([from.max(foreseen_until), to]).filter(|own| own.time > foreseen_until);
+    for event in forecast.into_iter().flat_map(|own| own.recording.events([from, to])).chain(later) {
         let (x, is_touch) = (x_of(event.time).round() + 0.5, event.kind == EventKind::Touch);
         if std::mem::replace(&mut latest[usize::from(is_touch)], x) != x {
             let (reach, color) = if is_touch { (-9.0, colors::INK) } else { (9.0, Color32::from_rgb(150, 157, 167)) };
@@ -56,7 +64,7 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
             format!("{} and {} {}", event.parts[0], event.parts[1], if is_touch { "touch" } else { "part" })
         });
     }
-    for (time, text) in failures(playtest).into_iter().filter(|(time, _)| *time >= from) {
+    for (time, text) in failures(playtest, forecast).into_iter().filter(|(time, _)| *time >= from) {
         let x = x_of(time);
         painter.line_segment([pos2(x, band.top()), pos2(x, band.bottom())], Stroke::new(2.0, colors::FAIL));
         painter.add(Shape::convex_polygon(
@@ -74,21 +82,21 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
     }
 }
 
-/// When each failed check failed, and when the motion stopped.
-fn failures(playtest: &Playtest) -> Vec<(f64, String)> {
-    let mut found: Vec<_> =
-        playtest.halt().iter().map(|halt| (halt.time(), "the motion cannot go on".to_owned())).collect();
-    let duration = playtest.mechanism().map_or(0.0, |mechanism| mechanism.settings.duration);
-    for findings in playtest.findings().into_iter().chain(playtest.last_lap()) {
-        for (place, check) in findings
+/// When each check fails, and when the motion stops.
+fn failures(playtest: &Playtest, forecast: Option<&Forecast>) -> Vec<(f64, String)> {
+    let halt = forecast.and_then(|own| own.halt.as_ref()).or(playtest.halt());
+    let mut found = Vec::from_iter(halt.map(|halt| (halt.time(), "the motion cannot go on".to_owned())));
+    let recorded = playtest.findings().filter(|_| forecast.is_none() || !playtest.is_patched());
+    for findings in forecast.map(|own| &own.findings).into_iter().chain(recorded) {
+        let failed = findings
             .questions()
             .checks
             .iter()
             .enumerate()
-            .filter(|(place, _)| findings.check(*place).standing == Standing::Failed)
-        {
-            let closing = check.during.map_or(duration, |[_, to]| to.min(duration));
-            let failure = (findings.check(place).time.unwrap_or(closing), format!("{} fails", check.name));
+            .filter(|(place, _)| findings.check(*place).standing == Standing::Failed);
+        for failure in failed.filter_map(|(place, check)| {
+            Some((crate::checks::moment(findings, place)?, format!("{} fails", check.name)))
+        }) {
             if found.iter().all(|known| known.1 != failure.1) {
                 found.push(failure);
             }
@@ -97,7 +105,7 @@ fn failures(playtest: &Playtest) -> Vec<(f64, String)> {
     found
 }
 
-fn draw_ruler(painter: &egui::Painter, band: Rect, [from, to]: [f64; 2]) {
+pub(crate) fn draw_ruler(painter: &egui::Painter, band: Rect, [from, to]: [f64; 2]) {
     let spacing = clickwork_editor::round_up((to - from) * 75.0 / f64::from(band.width().max(75.0)));
     for number in (from / spacing).ceil() as i64..=(to / spacing + 1e-9).floor() as i64 {
         let time = number as f64 * spacing;

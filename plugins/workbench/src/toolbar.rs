@@ -57,6 +57,10 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
             );
             ui.separator();
             if desk.mode() == Mode::Test {
+                let button = Button::selectable(desk.panels.studies.is_open, "Study");
+                desk.panels.studies.is_open ^=
+                    desk.button(ui, "Study", "Sweep, scatter or optimize the sliders (S)", button);
+                ui.separator();
                 ui.checkbox(&mut desk.planes.look.traces, "Traces").surrender_focus();
                 ui.checkbox(&mut desk.planes.look.forces, "Forces").surrender_focus();
             }

@@ -1,7 +1,5 @@
 //! Play, pause, step, reset and speed.
 
-use std::time::Duration;
-
 use bevy_egui::egui::{self, Button, RichText};
 use clickwork_document::figure;
 use clickwork_playtest::Playtest;
@@ -13,8 +11,6 @@ use crate::layout::Desk;
 const SLOWDOWNS: [f64; 9] = [1000.0, 300.0, 100.0, 30.0, 10.0, 3.0, 1.0, 0.5, 0.25];
 /// A step is what this many seconds of play would show.
 const STEP: f64 = 1.0 / 50.0;
-/// How long a step or a jump may keep the window waiting.
-const PATIENCE: Duration = Duration::from_millis(200);
 
 fn notch(playtest: &Playtest) -> usize {
     SLOWDOWNS.iter().position(|slowdown| playtest.speed * slowdown <= 1.001).unwrap_or(SLOWDOWNS.len() - 1)
@@ -26,16 +22,7 @@ pub(crate) fn change_speed(playtest: &mut Playtest, notches: isize) {
 
 /// Pauses one step on (`way` 1) or back (−1).
 pub(crate) fn step(playtest: &mut Playtest, way: f64) {
-    go_to(playtest, playtest.time() + way * STEP * playtest.speed);
-}
-
-/// Pauses at `time`, simulating up to it if the recording does not reach.
-pub(crate) fn go_to(playtest: &mut Playtest, time: f64) {
-    playtest.is_playing = false;
-    playtest.seek(time);
-    if time > playtest.time() {
-        playtest.advance(time - playtest.time(), PATIENCE);
-    }
+    playtest.go_to(playtest.time() + way * STEP * playtest.speed);
 }
 
 pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {

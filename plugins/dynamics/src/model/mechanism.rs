@@ -146,7 +146,7 @@ pub struct Load {
 }
 
 /// Everything about a mechanism that stays constant while it runs. Body 0 is the ground.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Mechanism {
     /// The model's title.
@@ -184,6 +184,19 @@ pub struct Mechanism {
 }
 
 impl Mechanism {
+    /// The same, to be run no more finely than this.
+    #[doc(hidden)]
+    pub fn coarsened(&self, accuracy: f64, sample: f64) -> Self {
+        // The rigid engine's step is its row, so longer rows would change more than its error.
+        let sample = if self.settings.is_rigid { 0.0 } else { sample };
+        let settings = Settings {
+            accuracy: accuracy.max(self.settings.accuracy),
+            sample: sample.max(self.settings.sample),
+            ..self.settings
+        };
+        Self { settings, ..self.clone() }
+    }
+
     /// The solids that stand round it.
     #[doc(hidden)]
     pub fn scenery(&self) -> &[clickwork_solid::Exhibit] {

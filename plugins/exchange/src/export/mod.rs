@@ -4,6 +4,7 @@ mod animation;
 mod cutting;
 mod gltf;
 mod lettering;
+mod map;
 mod pictures;
 mod plots;
 mod printing;
@@ -15,6 +16,8 @@ use std::path::Path;
 use clickwork_dynamics::{Frame, Halt};
 use clickwork_playtest::Script;
 use clickwork_sketch::Value;
+
+pub use map::{MapAxis, pass_map};
 
 /// What a file is to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -61,7 +61,7 @@ impl SheetView<'_, '_> {
     }
 
     /// Shows the editor's plane in `rect`, and works its tool.
-    pub fn show(&mut self, ui: &mut egui::Ui, rect: Rect, board: &mut Board, frame: &Frame) {
+    pub fn show(&mut self, ui: &mut egui::Ui, rect: Rect, board: &mut Board, frame: &Frame, traces: &[crate::Trace]) {
         let placement = board
             .scene
             .find(&(Table::Planes, board.editor.plane.clone()))
@@ -88,13 +88,15 @@ impl SheetView<'_, '_> {
         figures::fill_regions(&pen, &mut easel.fills, board);
         grid::draw(&pen);
         let is_part = |(table, _): &&Id| matches!(table, Table::Parts | Table::Flexures);
-        let selection = Selection(board.editor.selection.iter().find(is_part).map(|(_, name)| name.as_str().into()));
+        let selection =
+            Selection(board.editor.selection.iter().filter(is_part).map(|(_, name)| name.as_str().into()).collect());
         let hovered = hover.entry.iter().find(is_part).and_then(|(_, name)| frame.mechanism().find(name));
         // The parts are pale, so that the sketch stands out from them.
         parts::draw(&mut pen, &mut easel.fills, &selection, hovered, &[], 0.5);
         grid::draw_scale(&mut pen);
         figures::draw_curves(&pen, board, &hover);
         symbols::draw(&pen);
+        traces.iter().for_each(|trace| trace.draw(&pen));
         figures::draw_points(&mut pen, board, &hover);
         easel.labels = dimensions::draw(&mut pen, board, &hover, easel.drag.as_ref());
         figures::draw_marks(&mut pen, board, &hover, &mut easel.labels);

@@ -21,6 +21,8 @@ pub(crate) enum Purpose {
     Save(Option<Departure>),
     SavePlaytest,
     Export(Format),
+    /// What a study found, and its extension.
+    Report(&'static str, Vec<u8>),
 }
 
 impl Purpose {
@@ -31,6 +33,7 @@ impl Purpose {
             Self::Import => ("Make parts from a drawing", "Import", vec!["dxf", "svg"]),
             Self::Save(_) => ("Save as", "Save", vec!["toml"]),
             Self::SavePlaytest => ("Save the playtest", "Save", vec![SavedPlaytest::EXTENSION]),
+            Self::Report(extension, _) => ("Save the study", "Save", vec![extension]),
             Self::Export(format) => {
                 let (_, extension, title) =
                     Format::ALL.into_iter().find(|own| own.0 == *format).unwrap_or(Format::ALL[0]);
@@ -126,6 +129,7 @@ impl Chooser {
                 Err("A file of that name is there already. Replace it?".into())
             }
             Purpose::Save(then) => desk.save_to(&path, then.clone()),
+            Purpose::Report(_, bytes) => desk.save_bytes(&path, bytes),
             Purpose::SavePlaytest => desk.save_playtest(&path),
             Purpose::Export(format) => desk.export(*format, self.export.clone(), path),
         }
@@ -184,7 +188,7 @@ fn draw_options(ui: &mut egui::Ui, desk: &Desk, format: Format, export: &mut Exp
         matches!(table, Table::Parts | Table::Solids | Table::Features | Table::Placements | Table::Sketch)
     });
     let selected = if desk.mode() == Mode::Test {
-        desk.planes.selection.0.as_deref()
+        desk.planes.selection.0.first().map(AsRef::as_ref)
     } else {
         picked.map(|(_, name)| name.as_str())
     };

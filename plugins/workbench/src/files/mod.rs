@@ -11,7 +11,6 @@ use bevy_egui::egui::{self, Button, Key};
 use clickwork_document::Source;
 
 pub(crate) use chooser::Purpose;
-pub(crate) use exchange::Exporting;
 pub use recovery::Recovery;
 pub(crate) use recovery::keep_draft;
 

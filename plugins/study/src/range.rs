@@ -1,0 +1,111 @@
+//! The params that a study varies, and between what.
+
+use clickwork_document::{Expression, Table, Term, figure};
+use serde::{Deserialize, Serialize};
+
+use crate::{Model, ModelError, Subject};
+
+/// A param and its bounds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Range {
+    /// The param.
+    pub name: String,
+    /// Its first value.
+    pub from: f64,
+    /// Its last.
+    pub to: f64,
+    /// How many values a sweep gives it.
+    pub count: usize,
+    /// What its values are multiples of, past `from`, in a search.
+    #[serde(skip)]
+    pub step: Option<f64>,
+}
+
+/// How many values a sweep gives a param unless it is told.
+const COUNT: usize = 11;
+
+impl Range {
+    /// The value a share of the way along.
+    pub fn at(&self, share: f64) -> f64 {
+        let along = (self.to - self.from) * share;
+        let along = self.step.map_or(along, |step| {
+            (along / step).round().abs().min(((self.to - self.from) / step + 1e-9).abs().floor()) * step.copysign(along)
+        });
+        // Three steps of 0.1 should read 0.3, and the middle of a range round zero should be zero.
+        let (size, value) = (self.from.abs().max(self.to.abs()), self.from + along);
+        if value.abs() < 1e-14 * size { 0.0 } else { figure(value, 13).parse().unwrap_or(value) }
+    }
+
+    /// A sweep's value at a place among its `count`.
+    pub fn value(&self, place: usize) -> f64 {
+        Self { step: None, ..self.clone() }.at(place as f64 / (self.count - 1).max(1) as f64)
+    }
+
+    fn read(text: &str, model: &Model) -> Result<Self, clickwork_document::Diagnostic> {
+        let fault = |message: String| {
+            clickwork_document::Diagnostic::new(Default::default(), format!("--vary {text}: {message}"))
+        };
+        let (name, bounds) = text
+            .split_once('=')
+            .map_or((text.trim(), Vec::new()), |(name, rest)| (name.trim(), rest.split(':').collect()));
+        let unknown = || {
+            fault(format!("there is no param `{name}`"))
+                .suggest(name, model.entries(Table::Params).map(|(entry, _)| entry.name.as_str()))
+        };
+        let (_, record) = model.entries(Table::Params).find(|(entry, _)| entry.name == name).ok_or_else(unknown)?;
+        if record.is_some_and(|own| own.number("value").is_none()) {
+            return Err(fault(format!("`{name}` is not a number")));
+        }
+        let number = |text: &str| match Expression::parse(text, model.units()).as_ref().map(|own| &own.term) {
+            Ok(Term::Number(number, _)) => Ok(*number),
+            Ok(Term::Call(sign, inner))
+                if let ("-", [Expression { term: Term::Number(number, _), .. }]) = (sign.as_str(), &inner[..]) =>
+            {
+                Ok(-number)
+            }
+            _ => Err(fault(format!("`{text}` is not a number"))),
+        };
+        let own = |key: &str| {
+            record
+                .and_then(|own| own.number(key))
+                .ok_or_else(|| fault(format!("`{name}` has no slider, so write {name}=FROM:TO")))
+        };
+        let count = |text: &str| {
+            text.trim()
+                .parse()
+                .ok()
+                .filter(|count| *count > 0)
+                .ok_or_else(|| fault(format!("the count `{text}` must be a whole number from 1 up")))
+        };
+        let (from, to, count) = match bounds[..] {
+            [] => (own("min")?, own("max")?, COUNT),
+            [from, to] => (number(from)?, number(to)?, COUNT),
+            [from, to, many] => (number(from)?, number(to)?, count(many)?),
+            _ => return Err(fault("write it as NAME=FROM:TO:COUNT".into())),
+        };
+        Ok(Self { name: name.into(), from, to, count, step: own("step").ok() })
+    }
+}
+
+impl Subject {
+    /// Reads ranges written as `NAME`, `NAME=FROM:TO` or `NAME=FROM:TO:COUNT`. With none, it takes every slider's.
+    pub fn ranges(&self, texts: &[String]) -> Result<Vec<Range>, ModelError> {
+        let model = self.base()?;
+        let has_slider =
+            |record: &clickwork_sketch::Record| ["value", "min", "max"].iter().all(|key| record.number(key).is_some());
+        let sliders =
+            model.entries(Table::Params).filter(|(_, record)| texts.is_empty() && record.is_some_and(has_slider));
+        let ranges = texts.iter().chain(sliders.map(|(entry, _)| &entry.name)).map(|text| Range::read(text, &model));
+        let ranges = ranges.collect::<Result<Vec<_>, _>>().map_err(|fault| fault.report(&self.source))?;
+        match ranges.iter().enumerate().find(|(place, own)| ranges[..*place].iter().any(|other| other.name == own.name))
+        {
+            Some((_, twice)) => Err(self.refusal(format!("`{}` is varied twice", twice.name))),
+            None if ranges.is_empty() => Err(self.refusal("no param has a slider; name one with --vary NAME=FROM:TO")),
+            None => Ok(ranges),
+        }
+    }
+
+    pub(crate) fn refusal(&self, message: impl Into<String>) -> ModelError {
+        clickwork_document::Diagnostic::new(Default::default(), message).report(&self.source).into()
+    }
+}

@@ -1,0 +1,282 @@
+//! The best values within bounds that pass every check.
+
+mod evolution;
+mod fit;
+mod middle;
+
+use std::collections::HashMap;
+
+use clickwork_document::Table;
+
+pub use fit::Fit;
+
+use crate::{Crew, ModelError, Range, Subject, Trial};
+use evolution::{Evolution, Point};
+
+/// A descent ends when its candidates lie within this share of each range, or it has long found nothing better.
+const SETTLED: f64 = 2e-4;
+const MOST_IDLE_BROODS: usize = 25;
+const MOST_RUNS: usize = 100_000;
+
+/// What is sought.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Goal {
+    /// The values that are farthest from failing.
+    Margin,
+    /// The least of a probe's figure, written as `PROBE.STAT`.
+    Least(String),
+    /// The greatest.
+    Most(String),
+    /// The trace that is nearest a path.
+    Fit(Fit),
+}
+
+/// The best that a search found.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Found {
+    /// Its run. If none passed, it is the one that came nearest.
+    pub trial: Trial,
+    /// The probe's figure; or a fit's distance; or how far the nearest failure is, in shares of the ranges.
+    pub objective: Option<f64>,
+    /// How many runs were made.
+    pub runs: usize,
+}
+
+struct Seen {
+    point: Point,
+    trial: Trial,
+    objective: Option<f64>,
+}
+
+struct Search<'a> {
+    subject: &'a Subject,
+    ranges: &'a [Range],
+    goal: &'a Goal,
+    crew: Crew<'a>,
+    rng: fastrand::Rng,
+    /// The designer's own values.
+    start: Point,
+    brood: usize,
+    budget: usize,
+    asked: usize,
+    seen: Vec<Seen>,
+    places: HashMap<Vec<u64>, usize>,
+    /// For each check, a typical size of its misses.
+    misses: HashMap<String, f64>,
+}
+
+impl Goal {
+    /// The probe and its figure.
+    fn figure(&self) -> Option<(&str, &str)> {
+        if let Self::Least(text) | Self::Most(text) = self {
+            Some(text.rsplit_once('.').unwrap_or((text, "")))
+        } else {
+            None
+        }
+    }
+}
+
+impl Subject {
+    /// Searches the ranges with at most about `runs` runs. If it is stopped, it gives the best so far, if there is one.
+    pub fn optimize(
+        &self,
+        ranges: &[Range],
+        goal: &Goal,
+        runs: Option<usize>,
+        seed: u64,
+        crew: Crew,
+    ) -> Result<Option<Found>, ModelError> {
+        let model = self.base()?;
+        let fault = |message: String| clickwork_document::Diagnostic::new(Default::default(), message);
+        let probes = || model.entries(Table::Probes).map(|(entry, _)| entry.name.as_str());
+        let trouble = match (goal, goal.figure()) {
+            (_, Some((probe, _))) if probes().all(|own| own != probe) => {
+                Some(fault(format!("there is no probe `{probe}`")).suggest(probe, probes()))
+            }
+            (_, Some((probe, stat))) if !["final", "min", "max", "mean"].contains(&stat) => {
+                Some(fault(format!("say which figure of `{probe}`: {probe}.final, .min, .max or .mean")))
+            }
+            (Goal::Fit(fit), _) => fit.check(&model).err().map(fault),
+            (Goal::Margin, _) if model.entries(Table::Checks).count() == 0 => {
+                Some(fault("there is nothing to seek: the model has no checks, and no objective was given".into()))
+            }
+            _ => runs.filter(|runs| *runs > MOST_RUNS).map(|_| fault(format!("a search may have {MOST_RUNS} runs"))),
+        };
+        trouble.map_or(Ok(()), |own| Err(own.report(&self.source)))?;
+        let size = ranges.len();
+        let share = |range: &Range| {
+            model
+                .value(&range.name)
+                .and_then(|own| own.number())
+                .map(|own| (own - range.from) / (range.to - range.from))
+        };
+        let start = Point::from_iterator(
+            size,
+            ranges.iter().map(|own| share(own).filter(|own| own.is_finite()).map_or(0.5, |own| own.clamp(0.0, 1.0))),
+        );
+        let usual = match goal {
+            Goal::Margin => 60 + 80 * size,
+            Goal::Fit(_) => 800 * size,
+            _ => 100 + 200 * size,
+        };
+        let (brood, budget, rng) = (
+            2 * (3.0 + 1.5 * (size as f64).ln()) as usize,
+            runs.unwrap_or(usual).min(MOST_RUNS),
+            fastrand::Rng::with_seed(seed),
+        );
+        let mut search = Search {
+            subject: self,
+            ranges,
+            goal,
+            crew,
+            rng,
+            start,
+            brood,
+            budget,
+            asked: 0,
+            seen: Vec::new(),
+            places: HashMap::new(),
+            misses: HashMap::new(),
+        };
+        search.explore();
+        search.descend();
+        if *goal == Goal::Margin {
+            search.widen();
+        }
+        let safest = search
+            .safest()
+            .filter(|_| *goal == Goal::Margin)
+            .map(|(own, margin)| (own, Some(margin).filter(|own| own.is_finite())));
+        let best = safest.or(search
+            .ranked((0..search.seen.len()).collect())
+            .first()
+            .map(|&own| (&search.seen[own], search.seen[own].objective)));
+        Ok(best.map(|(own, objective)| Found { trial: own.trial.clone(), objective, runs: search.seen.len() }))
+    }
+}
+
+impl Search<'_> {
+    fn has_runs_left(&self) -> bool {
+        self.asked < self.budget && (self.crew.progress)(self.asked as f64 / self.budget as f64)
+    }
+
+    /// Runs those of some points that are new, all at once. Gives each one's place among the seen.
+    fn try_all(&mut self, mut points: Vec<Point>) -> Vec<usize> {
+        points.truncate(self.budget - self.asked);
+        let values =
+            |point: &Point| self.ranges.iter().zip(point).map(|(range, share)| range.at(*share)).collect::<Vec<f64>>();
+        let keys: Vec<Vec<u64>> =
+            points.iter().map(|own| values(own).into_iter().map(f64::to_bits).collect()).collect();
+        let new: Vec<usize> = (0..points.len())
+            .filter(|&own| !self.places.contains_key(&keys[own]) && !keys[..own].contains(&keys[own]))
+            .collect();
+        let run = |place: usize, goes_on: &dyn Fn() -> bool| {
+            let (point, mut trace, mut distance) = (&points[new[place]], Vec::new(), None);
+            let texts: Vec<_> = self
+                .ranges
+                .iter()
+                .zip(values(point))
+                .map(|(range, value)| (range.name.as_str(), format!("{value:?}")))
+                .collect();
+            let trial = self.subject.trial(&texts, goes_on, &mut |model, run| {
+                if let Goal::Fit(fit) = self.goal {
+                    distance = fit.follow(model, run, &mut trace);
+                }
+            })?;
+            let objective =
+                self.goal.figure().and_then(|(probe, stat)| trial.probes.get(probe)?[stat].as_f64()).or(distance);
+            Some((new[place], Seen { point: point.clone(), trial, objective }))
+        };
+        let shares = [self.asked, self.asked + points.len()].map(|own| own as f64 / self.budget as f64);
+        for (own, seen) in self.crew.each(new.len(), shares, run) {
+            self.places.insert(keys[own].clone(), self.seen.len());
+            self.seen.push(seen);
+        }
+        self.asked += points.len();
+        keys.iter().filter_map(|key| self.places.get(key).copied()).collect()
+    }
+
+    /// Less is better: first how far it is from passing, and then its objective.
+    fn rank(&self, place: usize) -> [f64; 2] {
+        let Seen { trial, objective, point } = &self.seen[place];
+        let miss = |name: &str| {
+            let size = trial.checks[name]["margin"]
+                .as_f64()
+                .map_or(1e6, |own| own.abs() / self.misses.get(name).unwrap_or(&1.0));
+            1.0 + size / (1.0 + size)
+        };
+        let fault = match (trial.halted_at, &trial.error) {
+            (Some(time), _) => 1e6 * (1.0 + 1.0 / (1.0 + time)),
+            (None, Some(_)) => 1e9 + point.metric_distance(&self.start),
+            _ => trial.failed_checks().map(miss).fold(0.0, |sum, own| sum + own),
+        };
+        [fault, objective.map_or(f64::MAX, |own| if matches!(self.goal, Goal::Most(_)) { -own } else { own })]
+    }
+
+    fn ranked(&self, mut places: Vec<usize>) -> Vec<usize> {
+        places.sort_by(|&a, &b| self.rank(a).partial_cmp(&self.rank(b)).unwrap_or(std::cmp::Ordering::Equal));
+        places
+    }
+
+    /// Tries the designer's values, and a Latin hypercube over all the ranges.
+    fn explore(&mut self) {
+        let (size, count) =
+            (self.start.len(), (self.budget / if *self.goal == Goal::Margin { 4 } else { 8 }).min(2000));
+        let column = |_| {
+            let mut cells: Vec<f64> = (0..count).map(|cell| (cell as f64 + self.rng.f64()) / count as f64).collect();
+            self.rng.shuffle(&mut cells);
+            cells
+        };
+        let columns: Vec<Vec<f64>> = (0..size).map(column).collect();
+        self.try_all(
+            [self.start.clone()]
+                .into_iter()
+                .chain((0..count).map(|own| Point::from_fn(size, |axis, _| columns[axis][own])))
+                .collect(),
+        );
+        let mut misses = HashMap::<String, Vec<f64>>::new();
+        for (name, check) in self.seen.iter().flat_map(|own| &own.trial.checks) {
+            misses.entry(name.clone()).or_default().extend(check["margin"].as_f64().filter(|own| *own < 0.0));
+        }
+        misses.values_mut().for_each(|own| own.sort_by(f64::total_cmp));
+        self.misses = misses.into_iter().filter_map(|(name, own)| Some((name, -own.get(own.len() / 2)?))).collect();
+    }
+
+    /// Descends from the best runs in turn, passing over those near an earlier start, and at last polishes the best.
+    /// For a margin it stops once anything passes.
+    fn descend(&mut self) {
+        let (explored, mut starts) = (self.ranked((0..self.seen.len()).collect()), Vec::<Point>::new());
+        let goes_on = |search: &Self| {
+            search.has_runs_left() && (*search.goal != Goal::Margin || search.seen.iter().all(|own| !own.trial.passed))
+        };
+        let size = self.start.len();
+        while goes_on(self) {
+            let is_new = |point: &&Point| starts.iter().all(|own| own.metric_distance(point) > 0.2);
+            let (is_last, best) = (10 * self.asked > 8 * self.budget, self.ranked((0..self.seen.len()).collect()));
+            let fresh = explored.iter().map(|&own| &self.seen[own].point).find(is_new).filter(|_| !is_last);
+            let Some(start) = fresh.or(best.first().map(|&own| &self.seen[own].point)) else { return };
+            let (is_polish, mut record, mut idle) = (fresh.is_none(), [f64::MAX; 2], 0);
+            let mut evolution =
+                Evolution::new(start.clone(), if is_polish { 0.02 } else { 0.08 + 0.1 / size as f64 }, self.brood);
+            starts.push(start.clone());
+            while goes_on(self) && evolution.spread() > SETTLED && idle < MOST_IDLE_BROODS {
+                let brood = evolution.brood(&mut self.rng);
+                let places = self.try_all(brood.clone());
+                let mut order: Vec<usize> = (0..places.len()).collect();
+                order.sort_by(|&a, &b| {
+                    self.rank(places[a]).partial_cmp(&self.rank(places[b])).unwrap_or(std::cmp::Ordering::Equal)
+                });
+                let Some(first) =
+                    order.first().filter(|_| places.len() == brood.len()).map(|&own| self.rank(places[own]))
+                else {
+                    return;
+                };
+                (record, idle) = if first < record { (first, 0) } else { (record, idle + 1) };
+                evolution.learn(&order.into_iter().map(|own| &brood[own]).collect::<Vec<_>>());
+            }
+            if is_polish && self.seen.iter().any(|own| own.trial.passed) {
+                return;
+            }
+        }
+    }
+}

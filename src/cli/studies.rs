@@ -1,0 +1,255 @@
+//! The commands `sweep`, `tolerance`, `join` and `optimize`.
+
+use std::path::{Path, PathBuf};
+
+use clickwork::ModelError;
+use clickwork_document::{Replacement, decode, figure, read_at_most};
+use clickwork_study::{Crew, Fit, Goal, Plan, SavedPlaytest, Subject, Survey, Trial};
+use serde_json::{Value, json};
+
+use super::arguments::{Common, OptimizeOptions, Reports, Studying, SweepOptions, ToleranceOptions};
+use super::progress::Progress;
+use super::{Exit, Stop, check_output, find, is_playtest, output};
+
+/// The most runs, and the most failing samples, that are listed for people.
+const MOST_ROWS: usize = 200;
+const MOST_FAILURES: usize = 8;
+/// The largest shard that is read, in megabytes.
+const LARGEST_SHARD: u64 = 1024;
+
+/// What is studied. `outputs` are the files that will be written, which are tried now and not after an hour's work.
+fn subject(options: &Studying, common: &Common, outputs: &[&Option<PathBuf>]) -> Result<Subject, Stop> {
+    let playing = &options.playing;
+    let mut subject =
+        Subject { source: find(&playing.model)?, edits: common.edits().chain(playing.edits()).collect(), pushes: None };
+    let (mut model, outcome) = clickwork::Model::attempt(subject.source.clone(), subject.edits.clone());
+    output::warn(&model.warnings());
+    for path in outputs.iter().copied().flatten() {
+        check_output(path, &model, playing)?;
+        Replacement::begin(path).map_err(|error| Stop::unwritten(path, error))?;
+    }
+    let saved = playing.playtest.as_ref().or(Some(&playing.model).filter(|own| is_playtest(own)));
+    match (outcome, saved) {
+        // Other values may well mend a design, but not a misspelling.
+        (Err(error), _) if error.blame() == clickwork::Blame::Input || saved.is_some() => return Err(error.into()),
+        (_, Some(path)) => subject.pushes = Some(SavedPlaytest::read(path)?.script(&mut model, false)?.0),
+        _ => {}
+    }
+    Ok(subject)
+}
+
+fn with_crew<T>(
+    doing: String,
+    options: &Studying,
+    work: impl FnOnce(Crew) -> Result<T, ModelError>,
+) -> Result<T, Stop> {
+    let progress = Progress::new(doing);
+    Ok(work(Crew { threads: options.threads.map(usize::from), progress: &|share| progress.goes_on(share) })?)
+}
+
+fn unless_stopped(message: String) -> Result<(), Stop> {
+    if Progress::is_interrupted() { Err(Stop { exit: Exit::Interrupted, message }) } else { Ok(()) }
+}
+
+pub fn sweep(options: &SweepOptions, common: &Common) -> Result<(), Stop> {
+    check_map(&options.reports)?;
+    let subject = subject(&options.studying, common, &[&options.reports.csv, &options.reports.map])?;
+    let plan = Plan::Sweep { ranges: subject.ranges(&options.vary)? };
+    let survey = with_crew(format!("sweeping {} runs", plan.total()), &options.studying, |crew| {
+        subject.survey(plan, options.shard, crew)
+    })?;
+    report(&survey, &options.reports, None, common)
+}
+
+pub fn tolerance(options: &ToleranceOptions, common: &Common) -> Result<(), Stop> {
+    let subject = subject(&options.studying, common, &[&options.csv])?;
+    let plan = subject.tolerance_plan(options.samples as usize, options.seed)?;
+    let survey = with_crew(format!("trying {} samples", plan.total()), &options.studying, |crew| {
+        subject.survey(plan, options.shard, crew)
+    })?;
+    let opener = format!("{}{}", shell_word(&options.studying.playing.model.to_string_lossy()), common.as_flags());
+    report(&survey, &Reports { csv: options.csv.clone(), map: None }, Some(&opener), common)
+}
+
+pub fn join(shards: &[PathBuf], reports: &Reports, common: &Common) -> Result<(), Stop> {
+    check_map(reports)?;
+    let mut whole: Option<Survey> = None;
+    for path in shards {
+        let shard = read_at_most(path, LARGEST_SHARD).and_then(|bytes| Survey::from_json(&decode(&bytes)?.0));
+        let joined = shard.and_then(|shard| match whole.take() {
+            Some(mut whole) => whole.join(shard).map(|()| whole),
+            None => Ok(shard),
+        });
+        whole = Some(joined.map_err(|cause| Stop::input(format!("{}: {cause}", path.display())))?);
+    }
+    let whole = whole.ok_or_else(|| Stop::input("name the shards' JSON files"))?;
+    let missing = whole.plan.total() - whole.runs.len();
+    output::warn(&Vec::from_iter(
+        (missing > 0).then(|| format!("{missing} of the {} runs are in none of these shards", whole.plan.total())),
+    ));
+    report(&whole, reports, Some("MODEL"), common)
+}
+
+fn check_map(reports: &Reports) -> Result<(), Stop> {
+    let is_png = |path: &Path| path.extension().is_some_and(|own| own.eq_ignore_ascii_case("png"));
+    if reports.map.as_deref().is_none_or(is_png) { Ok(()) } else { Err(Stop::input("a map is a .png file")) }
+}
+
+fn report(survey: &Survey, reports: &Reports, opener: Option<&str>, common: &Common) -> Result<(), Stop> {
+    if common.json {
+        output::json(&survey.to_json())?;
+    } else {
+        output::print(&if matches!(survey.plan, Plan::Sweep { .. }) {
+            grid(survey)
+        } else {
+            scatter(survey, opener.unwrap_or_default())
+        })?;
+    }
+    let map =
+        reports.map.as_ref().map(|path| survey.to_map().map(|bytes| (path, bytes))).transpose().map_err(Stop::input)?;
+    for (path, bytes) in reports.csv.iter().map(|path| (path, survey.to_csv())).chain(map) {
+        Replacement::write_whole(path, &bytes).map_err(|error| Stop::unwritten(path, error))?;
+    }
+    unless_stopped(format!("stopped with {} of {} runs done", survey.runs.len(), survey.plan.total()))
+}
+
+fn number(value: &Value, digits: usize) -> String {
+    value.as_f64().map(|own| figure(own, digits)).unwrap_or_default()
+}
+
+pub fn shell_word(word: &str) -> String {
+    let is_plain = word.chars().all(|own| own.is_alphanumeric() || "-_./=+".contains(own));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', "'\\''")) }
+}
+
+/// The flags that give a model a run's values exactly.
+fn as_flags(trial: &Trial) -> String {
+    trial.params.iter().map(|(name, value)| format!(" --set {}", shell_word(&format!("{name}={value}")))).collect()
+}
+
+fn grid(survey: &Survey) -> String {
+    let probes: Vec<&String> = survey
+        .runs
+        .iter()
+        .map(|run| &run.probes)
+        .max_by_key(|own| own.len())
+        .into_iter()
+        .flat_map(|own| own.keys())
+        .take(4)
+        .collect();
+    let params = survey.runs.first().into_iter().flat_map(|run| run.params.keys().cloned());
+    let header: Vec<String> =
+        params.chain(probes.iter().map(|name| format!("{name}.max"))).chain(["result".into()]).collect();
+    let row = |run: &Trial| {
+        let figures =
+            probes.iter().map(|name| run.probes.get(*name).map(|own| number(&own["max"], 5)).unwrap_or_default());
+        run.params
+            .values()
+            .map(|own| number(own, 6))
+            .chain(figures)
+            .chain([if run.passed { "pass".into() } else { format!("FAIL  {}", run.reason()) }])
+            .collect()
+    };
+    let (numeric, passed): (Vec<usize>, _) =
+        ((0..header.len() - 1).collect(), survey.runs.iter().filter(|run| run.passed).count());
+    let more = if survey.runs.len() > MOST_ROWS {
+        format!(" The first {MOST_ROWS} are listed; --csv and --json give all.")
+    } else {
+        String::new()
+    };
+    let table = output::table([header].into_iter().chain(survey.runs.iter().take(MOST_ROWS).map(row)), &numeric);
+    format!("{table}\n\n{passed} of {} runs passed.{more}", survey.runs.len())
+}
+
+fn scatter(survey: &Survey, opener: &str) -> String {
+    let Some([rate, low, high]) = survey.pass_rate().map(|own| own.map(|own| format!("{:.1}%", 100.0 * own))) else {
+        return "No sample was run.".into();
+    };
+    let mut sections = vec![format!(
+        "{rate} of {} samples passed; with 95% confidence the true rate is from {low} to {high}.",
+        survey.runs.len()
+    )];
+    let mut section =
+        |header: &[&str], rows: Vec<Vec<String>>| {
+            sections.extend((!rows.is_empty()).then(|| {
+                output::table([header.iter().map(|own| (*own).into()).collect()].into_iter().chain(rows), &[1])
+            }));
+        };
+    let influence = survey.influence().into_iter().map(|own| {
+        vec![own.param, format!("{:.0}%", 100.0 * own.share), if own.share < 0.005 { "" } else { own.worse }.into()]
+    });
+    section(&["Param", "influence", "worse when"], influence.collect());
+    let (failures, mut causes) =
+        (survey.runs.iter().filter(|run| !run.passed), std::collections::BTreeMap::<&str, usize>::new());
+    for run in failures.clone() {
+        let stop = run.error.as_ref().map(|_| if run.halted_at.is_some() { "(jams)" } else { "(cannot be built)" });
+        stop.map_or_else(|| run.failed_checks().collect(), |own| vec![own])
+            .into_iter()
+            .for_each(|cause| *causes.entry(cause).or_default() += 1);
+    }
+    section(
+        &["Failure", "samples"],
+        causes.into_iter().map(|(cause, count)| vec![cause.into(), count.to_string()]).collect(),
+    );
+    let lines: String =
+        failures.take(MOST_FAILURES).map(|run| format!("\n  clickwork {opener}{}", as_flags(run))).collect();
+    sections.extend((!lines.is_empty()).then(|| format!("To open a failing sample:{lines}")));
+    sections.join("\n\n")
+}
+
+pub fn optimize(options: &OptimizeOptions, common: &Common) -> Result<(), Stop> {
+    let subject = subject(&options.studying, common, &[])?;
+    let fit =
+        options.fit.clone().zip(options.path.clone()).map(|((part, point), path)| Goal::Fit(Fit { part, point, path }));
+    let goal = options
+        .minimize
+        .clone()
+        .map(Goal::Least)
+        .or(options.maximize.clone().map(Goal::Most))
+        .or(fit)
+        .unwrap_or(Goal::Margin);
+    let (ranges, runs) = (subject.ranges(&options.vary)?, options.runs.map(|own| own as usize));
+    let found = with_crew("searching".into(), &options.studying, |crew| {
+        subject.optimize(&ranges, &goal, runs, options.seed, crew)
+    })?;
+    let Some(found) = found else { return unless_stopped("stopped before any run was done".into()) };
+    let Trial { params, passed, probes, checks, error, .. } = &found.trial;
+    if common.json {
+        output::json(
+            &json!({ "params": params, "objective": found.objective, "passed": passed, "probes": probes, "checks": checks, "error": error, "evaluations": found.runs }),
+        )?;
+    } else {
+        let verdict = match (&goal, found.objective) {
+            _ if !passed => "No values pass. These came nearest.".into(),
+            (Goal::Margin, None) => "Every run passed.".into(),
+            (Goal::Margin, Some(margin)) => format!(
+                "Every check passes, and the nearest failure found is {:.0}% of the ranges away.",
+                100.0 * margin
+            ),
+            (Goal::Least(name) | Goal::Most(name), own) => {
+                format!("{name} = {}, and every check passes.", number(&own.into(), 6))
+            }
+            (_, own) => format!("The trace is {} from the path, as a root mean square.", number(&own.into(), 3)),
+        };
+        let table = output::table(params.iter().map(|(name, value)| vec![name.clone(), number(value, 6)]), &[]);
+        let opener = format!(
+            "clickwork {}{}{}",
+            shell_word(&options.studying.playing.model.to_string_lossy()),
+            common.as_flags(),
+            as_flags(&found.trial)
+        );
+        output::print(&format!("{table}\n\n{verdict} It took {} runs. To open it:\n  {opener}", found.runs))?;
+    }
+    unless_stopped(format!("stopped after {} runs, with the best so far", found.runs))?;
+    if *passed {
+        Ok(())
+    } else {
+        Err(Stop {
+            exit: Exit::DesignAtFault,
+            message: format!(
+                "error: no values within the ranges pass; at the nearest, what fails is: {}",
+                found.trial.reason()
+            ),
+        })
+    }
+}

@@ -1,0 +1,213 @@
+//! Sweeps, tolerance studies and searches, against closed forms.
+
+use serde_json::Value;
+
+use crate::command_line::{clickwork, folder_of, shell};
+use crate::support::*;
+
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
+
+/// A ram is driven `push` towards a wall 10 away. It cannot be built unless `size` is positive.
+const RAM: &str = "format = 1\n[params]\npush = { value = 5, min = 0, max = 20 }\nsize = 2\n[parts]\nram = { shape = 'rect([0, 0], 2, size)' }\n\
+    wall = { shape = 'rect([12, 0], 2, 9)', fixed = true }\n[joints]\nway = { kind = 'prismatic', parts = ['ground', 'ram'], at = [0, 0], direction = 0 }\n\
+    [drives]\nfeed = { joint = 'way', position = 'push * t' }\n[probes]\n'=x' = 'travel(way)'\n[checks]\narrives = { finally = 'travel(way) > 3' }";
+
+#[test]
+fn a_run_that_jams_or_cannot_be_built_is_a_result() {
+    let folder = folder_of(&[("model.toml", RAM.as_bytes())]);
+    let reply = shell(
+        &folder,
+        "clickwork sweep model.toml --vary size=-1:1:2 --vary push=2:14:3 --json --csv rows.csv --map map.png",
+    );
+    let (report, summary) =
+        (reply.json(), |run: &Value| (run["passed"] == true, run["error"].is_string(), run["halted_at"].is_f64()));
+    let runs = report["runs"].as_array().unwrap();
+    assert_eq!(
+        (reply.code, runs.iter().map(summary).collect::<Vec<_>>()),
+        (
+            0,
+            [vec![(false, true, false); 3], vec![(false, false, false), (true, false, false), (false, true, true)]]
+                .concat()
+        )
+    );
+    assert_near(number(&runs[4]["probes"]["=x"]["final"]), 8.0, 1e-9);
+    assert_near(number(&runs[3]["checks"]["arrives"]["margin"]), -1.0, 1e-9);
+    assert!(
+        reply.csv.starts_with("size,push,passed,arrives.passed,'=x.final") && reply.csv.lines().count() == 7,
+        "{}",
+        reply.csv
+    );
+    assert!(std::fs::read(folder.path().join("map.png")).unwrap().starts_with(b"\x89PNG"));
+}
+
+const STACK: &str = "format = 1\n[params]\na = { value = 1, tolerance = 0.9 }\nb = { value = '2 * a', tolerance = 0.3 }\nidle = { value = 0, tolerance = 5 }\n\
+    [probes]\nsum = 'b - a + 0 * t'\n[checks]\nfits = { always = 'sum < 1 + sqrt(0.1)' }\n[run]\nduration = 0.001";
+
+#[test]
+fn a_tolerance_study_finds_the_normal_rate_and_what_matters() {
+    // The sum is normal about 1 with a variance of 0.09 + 0.01, and the limit is one deviation up.
+    let report = clickwork(STACK, "tolerance model.toml --samples 1500 --seed 4 --json").json();
+    let [low, high] = [0, 1].map(|end| number(&report["confidence"][end]));
+    assert!(
+        low < 0.8413 && 0.8413 < high && (high - low - 2.0 * 1.96 * (0.8413f64 * 0.1587 / 1500.0).sqrt()).abs() < 2e-3,
+        "{low} {high}"
+    );
+    let [first, _, last] = &report["influence"].as_array().unwrap()[..] else { panic!() };
+    assert!(
+        first["param"] == "a"
+            && first["worse"] == "high"
+            && number(&first["share"]) > 0.5
+            && number(&last["share"]) < 0.02,
+        "{first} {last}"
+    );
+    let told = clickwork(STACK, "tolerance model.toml --samples 50").out;
+    let opener = told.lines().find_map(|line| line.strip_prefix("  clickwork ")).unwrap();
+    assert_eq!(clickwork(STACK, &format!("run {opener}")).code, 1, "{told}");
+}
+
+#[test]
+fn neither_threads_nor_shards_change_a_result() {
+    for (model, study) in [
+        (RAM, "sweep model.toml --vary push=0:20:7 --vary size=1:3:2"),
+        (STACK, "tolerance model.toml --samples 40 --seed 9"),
+    ] {
+        let folder = folder_of(&[("model.toml", model.as_bytes())]);
+        let printed = |line: String| shell(&folder, &line).out;
+        let whole = printed(format!("clickwork {study} --json --threads 1"));
+        assert!(
+            whole.contains("\"complete\": true") && whole == printed(format!("clickwork {study} --json --threads 5"))
+        );
+        for numbers in ["1 2 3", "2 0 1"] {
+            assert_eq!(
+                printed(format!(
+                    "rm -f *.json; for i in {numbers}; do clickwork {study} --json --shard $i/3 > $i.json; done; clickwork join *.json --json"
+                )),
+                whole
+            );
+        }
+        assert!(shell(&folder, "clickwork join 1.json").err.contains("in none of these"));
+        assert!(
+            shell(
+                &folder,
+                &format!("clickwork {study} --json --duration 0.5 > other.json; clickwork join 1.json other.json")
+            )
+            .err
+            .contains("another model")
+        );
+    }
+}
+
+#[test]
+fn an_interrupted_study_keeps_what_is_done() {
+    let reply = shell(
+        &folder_of(&[]),
+        "timeout --preserve-status -s INT 3 clickwork sweep shutter --vary skirt=0:3:5000 --json",
+    );
+    assert!(
+        reply.code == 130 && reply.json()["complete"] == false && reply.json()["runs"][0]["probes"].is_object(),
+        "{}",
+        reply.err
+    );
+}
+
+fn field(objective: &str, check: &str) -> String {
+    format!(
+        "format = 1\n[params]\na = {{ value = 9, min = 0, max = 10 }}\nb = {{ value = 9, min = 0, max = 10 }}\n[probes]\ncost = '{objective} + 0 * t'\n[checks]\nok = {{ always = '{check}' }}\n[run]\nduration = 0.001"
+    )
+}
+
+#[test]
+fn a_search_finds_the_best_point_on_a_constraint_and_across_a_jump() {
+    for (objective, check, best) in [
+        ("a + b", "a * b > 4 + 0 * t", [2.0, 2.0]),
+        ("if(a > 3, a, 20 - a) + abs(b - 7)", "t > -1", [3.0, 7.0]),
+        ("b - a", "t > -1", [10.0, 0.0]),
+    ] {
+        let [one, many] = [1, 3].map(|threads| {
+            clickwork(
+                field(objective, check),
+                &format!("optimize model.toml --minimize cost.max --json --threads {threads}"),
+            )
+            .json()
+        });
+        assert!(
+            (number(&one["params"]["a"]) - best[0]).hypot(number(&one["params"]["b"]) - best[1]) < 0.1 && one == many,
+            "{objective}: {one}"
+        );
+    }
+}
+
+#[test]
+fn with_no_objective_it_finds_the_middle_of_what_passes() {
+    // The circle in a triangle with sides of 3, 4 and 5 has a radius of 1.
+    let found = clickwork(
+        field("0", "a > 1 and b > 2 and 3 * (a - 1) + 4 * (b - 2) < 12 + 0 * t"),
+        "optimize model.toml --json",
+    )
+    .json();
+    assert!((number(&found["params"]["a"]) - 2.0).hypot(number(&found["params"]["b"]) - 3.0) < 0.25, "{found}");
+    assert_near(number(&found["objective"]), 0.1, 0.02);
+    let hopeless = clickwork(field("0", "a + t > 11"), "optimize model.toml --json");
+    assert!(
+        hopeless.code == 1 && hopeless.err.contains("ok") && hopeless.json()["params"]["a"] == 10.0,
+        "{}",
+        hopeless.out
+    );
+}
+
+#[test]
+fn a_search_repairs_the_shutter_that_sticks() {
+    let found = clickwork("", "optimize shutter-sticks --runs 120 --json").json();
+    let flags: String =
+        found["params"].as_object().unwrap().iter().map(|(name, value)| format!(" --set {name}={value}")).collect();
+    assert_eq!(clickwork("", &format!("run shutter-sticks{flags}")).code, 0, "{found}");
+}
+
+#[test]
+fn a_four_bar_is_recovered_from_its_coupler_curve() {
+    let truth = [("crank", 15.0), ("link", 55.0), ("rocker", 35.0), ("reach", 30.0), ("lean", 40.0)];
+    let place = |step: i32| {
+        let (sine, cosine) = f64::from(step % 36 * 10).to_radians().sin_cos();
+        let (x, y) = (15.0 * cosine, 15.0 * sine);
+        let across = (50.0 - x).hypot(y);
+        let bearing = (-y).atan2(50.0 - x)
+            + ((55f64.powi(2) + across * across - 35f64.powi(2)) / (110.0 * across)).acos()
+            + 40f64.to_radians();
+        format!("[{}, {}]", x + 30.0 * bearing.cos(), y + 30.0 * bearing.sin())
+    };
+    let model = format!(
+        "format = 1\n[params]\ncrank = {{ value = 9, min = 5, max = 22 }}\nlink = {{ value = 42, min = 35, max = 70 }}\nrocker = {{ value = 48, min = 25, max = 60 }}\n\
+         reach = {{ value = 15, min = 10, max = 50 }}\nlean = {{ value = 0, min = -30, max = 90 }}\n\
+         [sketch]\nA = ['crank', 0]\nB = 'intersect(circle(A, link), circle([50, 0], rocker), left)'\nP = 'polar(A, reach, angle(A, B) + lean)'\nwanted = 'spline({})'\n\
+         [parts]\none = {{ mass = 1 }}\ntwo = {{ mass = 1 }}\nthree = {{ mass = 1 }}\n[joints]\no = {{ kind = 'revolute', parts = ['ground', 'one'], at = [0, 0] }}\n\
+         a = {{ kind = 'revolute', parts = ['one', 'two'], at = 'A' }}\nb = {{ kind = 'revolute', parts = ['two', 'three'], at = 'B' }}\n\
+         d = {{ kind = 'revolute', parts = ['ground', 'three'], at = [50, 0] }}\n[drives]\nm = {{ joint = 'o', speed = 360 }}\n[run]\nsample = 0.01",
+        (0..=36).map(place).collect::<Vec<_>>().join(", ")
+    );
+    let found = clickwork(model, "optimize model.toml --fit two,P --path wanted --json").json();
+    assert!(
+        number(&found["objective"]) < 0.02
+            && truth.iter().all(|(name, value)| (number(&found["params"][name]) / value - 1.0).abs() < 0.01),
+        "{found}"
+    );
+}
+
+#[test]
+fn a_study_that_makes_no_sense_is_refused_before_it_runs() {
+    for (flags, words) in [
+        ("sweep model.toml --vary psuh=0:1:3", "did you mean `push`"),
+        ("sweep model.toml --vary push=0:x:3", "`x` is not a number"),
+        ("sweep model.toml --vary size", "no slider"),
+        ("sweep model.toml --vary push=0:1:99999 --vary size=1:2:99999", "200000 runs"),
+        ("sweep model.toml --vary push --shard 4/3", "I/N"),
+        ("sweep model.toml --vary push --csv no/such/rows.csv", "cannot write"),
+        ("tolerance model.toml", "no param has a tolerance"),
+        ("optimize model.toml --minimize x.max", "no probe `x`"),
+        ("optimize model.toml --minimize =x", "which figure"),
+    ] {
+        let reply = clickwork(RAM, &flags.replace("--minimize =", "--minimize=="));
+        assert!(reply.code == 2 && reply.err.contains(words), "{flags}: {}", reply.err);
+    }
+}
