@@ -44,6 +44,11 @@ impl Common {
             .collect()
     }
 
+    /// The params that are set.
+    pub fn held(&self) -> Vec<String> {
+        self.set.iter().map(|(name, _)| name.clone()).collect()
+    }
+
     pub fn edits(&self) -> impl Iterator<Item = Edit> {
         self.set.iter().map(|(name, value)| Edit::param(name, value))
     }
@@ -239,7 +244,7 @@ pub struct OptimizeOptions {
 pub struct Playing {
     /// A model file, the name of a built-in model, or a saved playtest
     pub model: PathBuf,
-    /// Make the pushes and slider moves of this saved playtest on the model
+    /// Make the pushes of this saved playtest on the model; outside a study, its slider moves too
     #[arg(long, value_name = "FILE")]
     pub playtest: Option<PathBuf>,
     /// Seconds to simulate, in place of the model's

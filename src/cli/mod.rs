@@ -20,7 +20,7 @@ use clap::{CommandFactory, Parser};
 use clickwork::{Blame, Edit, Model, ModelError, Source};
 use clickwork_document::{Diagnostic, Span, nearest};
 use clickwork_playtest::Script;
-use clickwork_study::SavedPlaytest;
+use clickwork_study::{Replay, SavedPlaytest};
 
 use arguments::{Cli, Command, Common, Playing};
 
@@ -133,7 +133,9 @@ fn load_script(playing: &Playing, common: &Common) -> Result<(Model, Script), Mo
         let script = model.script();
         return Ok((model, script));
     };
-    let (mut script, remarks) = SavedPlaytest::read(saved)?.script(&mut model, playing.playtest.is_none())?;
+    let held = common.held();
+    let replay = if playing.playtest.is_none() { Replay::Whole(&held) } else { Replay::Moves(&held) };
+    let (mut script, remarks) = SavedPlaytest::read(saved)?.script(&mut model, replay)?;
     if let Some(duration) = playing.duration {
         script.end = 0.0;
         script.cues.retain(|cue| cue.time < duration);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clickwork::ModelError;
 use clickwork_document::{Replacement, decode, figure, read_at_most};
-use clickwork_study::{Crew, Fit, Goal, Plan, SavedPlaytest, Subject, Survey, Trial};
+use clickwork_study::{Crew, Fit, Goal, Plan, Replay, SavedPlaytest, Subject, Survey, Trial};
 use serde_json::{Value, json};
 
 use super::arguments::{Common, OptimizeOptions, Reports, Studying, SweepOptions, ToleranceOptions};
@@ -32,7 +32,7 @@ fn subject(options: &Studying, common: &Common, outputs: &[&Option<PathBuf>]) ->
     match (outcome, saved) {
         // Other values may well mend a design, but not a misspelling.
         (Err(error), _) if error.blame() == clickwork::Blame::Input || saved.is_some() => return Err(error.into()),
-        (_, Some(path)) => subject.pushes = Some(SavedPlaytest::read(path)?.script(&mut model, false)?.0),
+        (_, Some(path)) => subject.pushes = Some(SavedPlaytest::read(path)?.script(&mut model, Replay::Pushes)?.0),
         _ => {}
     }
     Ok(subject)
@@ -169,16 +169,20 @@ fn scatter(survey: &Survey, opener: &str) -> String {
         "{rate} of {} samples passed; with 95% confidence the true rate is from {low} to {high}.",
         survey.runs.len()
     )];
+    sections.extend(survey.indifference().map(String::from));
     let mut section =
         |header: &[&str], rows: Vec<Vec<String>>| {
             sections.extend((!rows.is_empty()).then(|| {
                 output::table([header.iter().map(|own| (*own).into()).collect()].into_iter().chain(rows), &[1])
             }));
         };
-    let influence = survey.influence().into_iter().map(|own| {
+    let influence = survey.influence();
+    let outcome = influence.first().and_then(|own| own.check.as_ref());
+    let heading = outcome.map_or("influence on passing".into(), |check| format!("influence on the margin of {check}"));
+    let influence = influence.into_iter().map(|own| {
         vec![own.param, format!("{:.0}%", 100.0 * own.share), if own.share < 0.005 { "" } else { own.worse }.into()]
     });
-    section(&["Param", "influence", "worse when"], influence.collect());
+    section(&["Param", &heading, "worse when"], influence.collect());
     let (failures, mut causes) =
         (survey.runs.iter().filter(|run| !run.passed), std::collections::BTreeMap::<&str, usize>::new());
     for run in failures.clone() {
@@ -231,7 +235,11 @@ pub fn optimize(options: &OptimizeOptions, common: &Common) -> Result<(), Stop> 
             }
             (_, own) => format!("The trace is {} from the path, as a root mean square.", number(&own.into(), 3)),
         };
-        let table = output::table(params.iter().map(|(name, value)| vec![name.clone(), number(value, 6)]), &[]);
+        let row = |(name, value): (&String, &Value)| {
+            let remark = if found.at_bounds.contains(name) { "at the end of its range" } else { "" };
+            vec![name.clone(), number(value, 6), remark.into()]
+        };
+        let table = output::table(params.iter().map(row), &[]);
         let opener = format!(
             "clickwork {}{}{}",
             shell_word(&options.studying.playing.model.to_string_lossy()),

@@ -40,7 +40,11 @@ fn whatever_was_done_by_hand_is_replayed_bit_for_bit() {
         let path = folder.path().join("hand.playtest");
         std::fs::write(&path, SavedPlaytest::text_of(&script, &path)).unwrap();
         let saved = SavedPlaytest::read(&path).unwrap();
-        let mut run = saved.script(&mut Model::open(saved.source()).unwrap(), true).unwrap().0.start();
+        let mut run = saved
+            .script(&mut Model::open(saved.source()).unwrap(), clickwork_study::Replay::Whole(&[]))
+            .unwrap()
+            .0
+            .start();
         assert!(script.cues.len() > 5);
         for stride in bench.playtest().recording().strides([0.0, 0.99 * script.end]) {
             let [live, again] =
@@ -69,6 +73,27 @@ fn a_fault_found_by_hand_becomes_a_check() {
         .map(|flags| shell(&folder, &format!("clickwork run model.toml --json {flags}")));
     assert_eq!([alone.code, pushed.code, cured.code], [0, 1, 0], "{}", pushed.err);
     assert!((pushed.json()["checks"]["stays"]["time"].as_f64().unwrap() - 0.5 - 0.6f64.sqrt()).abs() < 1e-6);
+}
+
+#[test]
+fn a_param_that_is_set_is_not_moved_by_a_playtest() {
+    let saved = pushed_puck().replacen(
+        "{\"time\":0.5",
+        "{\"time\":0.25,\"set\":[[\"params\",\"weight\",\"value\",\"5\"]]},{\"time\":0.5",
+        1,
+    );
+    let folder = folder_of(&[("hand.playtest", saved.as_bytes()), ("model.toml", PUCK.as_bytes())]);
+    for (line, grams, is_warned) in [
+        ("model.toml --playtest hand.playtest", 5.0, true),
+        ("model.toml --playtest hand.playtest --set weight=20", 20.0, false),
+        ("hand.playtest", 5.0, false),
+        ("hand.playtest --set weight=20", 20.0, false),
+    ] {
+        // 1 mN for 1 s.
+        let reply = shell(&folder, &format!("clickwork run {line} --json"));
+        assert!((reply.json()["probes"]["x"]["final"].as_f64().unwrap() - 500.0 / grams).abs() < 1e-6, "{line}");
+        assert_eq!(reply.err.contains("moves `weight` to 5"), is_warned, "{line}");
+    }
 }
 
 #[test]

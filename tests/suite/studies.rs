@@ -68,6 +68,16 @@ fn a_tolerance_study_finds_the_normal_rate_and_what_matters() {
 }
 
 #[test]
+fn scatter_that_comes_nowhere_near_a_limit_is_not_ranked() {
+    // The sum's deviation is 0.32.
+    for (limit, words) in [("3", "influence on the margin of fits"), ("100", "near failing"), ("-100", "fails by far")]
+    {
+        let told = clickwork(STACK.replace("1 + sqrt(0.1)", limit), "tolerance model.toml --samples 50").out;
+        assert!(told.contains(words) && told.contains("influence") != told.contains("No param matters"), "{told}");
+    }
+}
+
+#[test]
 fn neither_threads_nor_shards_change_a_result() {
     for (model, study) in [
         (RAM, "sweep model.toml --vary push=0:20:7 --vary size=1:3:2"),

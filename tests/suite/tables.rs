@@ -14,6 +14,8 @@ pub const SPELLINGS: &[&str] = &[
     "# logged\n  0   0\n  .5  -2.25\n# pause\n  1   1.2E3\n",
     ",t,force\n,0,0\n,\"0,5\",\"-2,25\"\n,0.7x,\n,1,1200\n",
     "t,force\n0,0\n0.5,-2.25\n1,\"1,200.0\"\n",
+    "t (ms),force (kN)\n-1,\n0,0\n500,-0.00225\n1000,1.2\n",
+    "t,force\n-,kN\n0,0\n0.5,-0.00225\n1,1.2\n",
 ];
 
 #[test]
@@ -33,12 +35,22 @@ fn a_table_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn a_column_of_times_that_is_not_the_first_is_used_or_remarked_on() {
+    let read = |text: &str| read_table(text.as_bytes(), Some("f"), Units::Millimetres).unwrap();
+    assert_eq!(read("f,time\n5,0\n3,1"), (vec![0.0, 5.0, 1.0, 3.0], Vec::new()));
+    assert!(read("row,time,f\n1,0,5\n2,0.1,3").1[0].contains("not against 'time'"));
+}
+
+#[test]
 fn a_table_that_is_in_doubt_is_refused_with_the_line() {
     for (text, column, words) in [
         ("t\tf\n0\t1,234\n1\t2,500", None, "line 2: the comma in `1,234`"),
         ("t;f\n0;1.5\n1;2,5", None, "line 2 has a decimal point"),
         ("t,f\n0,5,1,5\n1,0,2,5", None, "semicolons"),
         ("t,f\n0,1\n\n\n2,n/a", None, "line 5: `n/a`"),
+        ("t,f\n0,n/a\n1,2", None, "line 2: `n/a`"),
+        ("t,f\nn/a,0\n1,2", Some("f"), "line 2: `n/a`"),
+        ("f,angle\n0,0\n1,2", Some("f"), "the first column"),
         ("t,f\n1,1\n0,2", None, "line 3: the first column goes backwards"),
         ("t,force\n0,1", Some("froce"), "did you mean 'force'"),
         ("only words", None, "no row"),

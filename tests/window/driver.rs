@@ -22,7 +22,7 @@ impl Driver {
         let (teller, answer) = channel();
         self.0.send(Box::new(move |world| _ = teller.send(read(world)))).unwrap();
         self.1();
-        answer.recv().unwrap()
+        answer.recv_timeout(Duration::from_secs(120)).expect("the window has hung")
     }
 
     pub fn frames(&self, count: usize) {

@@ -48,6 +48,13 @@ pub fn drop_and_export(driver: &Driver, neighbour: &Path) {
     driver.enter_path(&printed);
     // A box has 12 triangles, and one with a square hole 32.
     driver.until("it is written", move |_| std::fs::metadata(&printed).is_ok_and(|own| own.len() == 84 + 50 * 44));
+    // An export has a layer for each part, and those give their names back.
+    let cut = neighbour.with_file_name("cut.dxf");
+    assert!(Command::new(PROGRAM).args(["export", "geneva", "-o"]).arg(&cut).output().unwrap().status.success());
+    change(driver, |world| {
+        _ = world.write_message(FileDragAndDrop::DroppedFile { window: Entity::PLACEHOLDER, path_buf: cut })
+    });
+    assert!(area("wheel") > 0.0);
 }
 
 pub fn playtest(driver: &Driver, neighbour: &Path) {

@@ -17,15 +17,16 @@ fn is_foreseen_to_pass(world: &World) -> bool {
 }
 
 pub fn band(driver: &Driver, _: &Path) {
-    driver.click("check returns_home", 0.4);
+    driver.until("the run is foreseen", |world| world.resource::<Foresight>().latest.is_some());
+    driver.click_when_shown("check returns_home");
     driver.until("it is at the check's moment", |world| world.resource::<Playtest>().time() == 2.0);
     assert!(driver.ask(|world| world.resource::<Selection>().is("blade") && !world.resource::<Playtest>().is_playing));
     assert!((driver.ask(|world| world.resource::<Shown>().0.as_ref().unwrap().angle(1)) - 45.0).abs() < 0.5);
-    // The blade stays open unless its spring is anchored past the 45° that it turns, on a slider from 10° to 80°.
+    // The blade stays open unless its spring is anchored past the 34° that it is carried to, on a slider from 10° to 80°.
     driver.until("the band is filled in", |world| {
         let x = |name: &str, share: f32| world.resource::<Landmarks>().point(name, share).map(|own| own[0]);
         x("band spring_angle", 0.0).is_some_and(|start| {
-            start > x("slider spring_angle", 0.5).unwrap() && start < x("slider spring_angle", 0.74).unwrap()
+            start > x("slider spring_angle", 0.33).unwrap() && start < x("slider spring_angle", 0.45).unwrap()
         })
     });
     driver.frames(60);
@@ -34,12 +35,17 @@ pub fn band(driver: &Driver, _: &Path) {
 }
 
 pub fn slider(driver: &Driver, _: &Path) {
+    // The explanation above the slider changes its length as the slider moves, which must not end the drag.
+    driver.click("check closed_on_reset", 0.5);
     driver.key("r");
     driver.key("p");
     let [[x, _], [_, y]] = [driver.landmark("band spring_angle", 0.5), driver.landmark("slider spring_angle", 0.5)];
     driver.press(driver.landmark("slider spring_angle", 0.3));
-    driver.move_to([x, y]);
+    driver.move_to([x - 15.0, y]);
     driver.until("every check passes, with the button still down", is_foreseen_to_pass);
+    let text = driver.text();
+    driver.move_to([x, y]);
+    assert_ne!(driver.text(), text);
     assert_eq!(driver.ask(|world| world.resource::<Playtest>().time()), 0.0, "nothing was played");
     driver.release();
     assert!(driver.ask(|world| !world.resource::<Foresight>().pinned.as_ref().unwrap().findings.all_passed()));
@@ -48,7 +54,6 @@ pub fn slider(driver: &Driver, _: &Path) {
     driver.until("it goes to the time that was clicked", |world| {
         (world.resource::<Playtest>().time() - 1.0).abs() < 0.02
     });
-    driver.picture("pinned");
     driver.click("button X–Y", 0.5);
     driver.click("button Plots", 0.5);
     driver.key("p");

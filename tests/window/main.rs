@@ -1,7 +1,8 @@
 //! Opens the real window and works it with a real mouse and keyboard.
 //!
 //! It needs an X display of at least 1280 × 720 and `xdotool`, so `cargo test` leaves it out. Run it with
-//! `xvfb-run -s '-screen 0 1280x720x24' cargo test --release --test window`.
+//! `xvfb-run -s '-screen 0 1280x720x24' cargo test --release --test window`. A word after `--` starts at the first test
+//! that has it in its name.
 
 mod drawing;
 mod driver;
@@ -47,6 +48,8 @@ const TESTS: &[(&str, Test)] = &[
 ];
 
 fn main() -> AppExit {
+    let first = std::env::args().nth(1).and_then(|word| TESTS.iter().position(|(name, _)| name.contains(&word)));
+    let tests = &TESTS[first.unwrap_or(0)..];
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("shutter.toml");
     std::fs::write(&file, clickwork::example("shutter-sticks").unwrap().text()).unwrap();
@@ -61,16 +64,21 @@ fn main() -> AppExit {
     let proxy = (*app.world().resource::<EventLoopProxyWrapper>()).clone();
     std::thread::spawn(move || {
         let driver = Driver(asker, Box::new(move || _ = proxy.send_event(WinitUserEvent::WakeUp)));
-        let passed = TESTS.iter().take_while(|(name, test)| {
+        driver.frames(10);
+        driver.send("search --sync --name ^Clickwork$ windowmove 0 0 windowfocus");
+        let passed = tests.iter().take_while(|(name, test)| {
             let is_passed = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| test(&driver, &file))).is_ok();
             println!("test {name} ... {}", if is_passed { "ok" } else { "FAILED" });
             is_passed
         });
-        let failed = TESTS.len() - passed.count();
-        println!("window: {} passed, {failed} failed", TESTS.len() - failed);
+        let failed = tests.len() - passed.count();
+        println!("window: {} passed, {failed} failed", tests.len() - failed);
         let exit = if failed == 0 { AppExit::Success } else { AppExit::error() };
         driver.0.send(Box::new(|world| _ = world.write_message(exit))).unwrap();
         driver.1();
+        // A window that has hung cannot act on that.
+        std::thread::sleep(std::time::Duration::from_secs(30));
+        std::process::exit(1);
     });
     app.run()
 }

@@ -8,11 +8,10 @@ use clickwork::{Faults, Playtest, Shown, Standing};
 use clickwork_document::Document;
 use clickwork_view2d::Selection;
 
-use crate::driver::{Driver, xdotool};
+use crate::driver::Driver;
 
 pub fn opens_running(driver: &Driver, _: &Path) {
     driver.until("time passes", |world| playtest(world).time() > 0.1);
-    xdotool("search --name ^Clickwork$ windowmove 0 0 windowfocus");
     driver.until("returns_home fails", |world| {
         playtest(world).last_lap().is_some_and(|lap| lap.check(1).standing == Standing::Failed)
     });

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use clickwork_document::{Table, is_name, path_from, quoted};
-use clickwork_geometry::Bounds;
+use clickwork_geometry::{Bounds, Region};
 
 use crate::Board;
 use crate::numbers::{number_text, round_up};
@@ -11,6 +11,14 @@ use crate::plan::toml;
 
 /// A drawing with more islands than this is made one part.
 const MOST_PARTS: usize = 200;
+
+/// Whether there are several layers and each is one island of the whole, as in an export. They then name the parts.
+fn is_part_for_part<'a>(layers: impl Iterator<Item = &'a Region> + Clone, whole: &Region) -> bool {
+    let area: f64 = layers.clone().map(|own| own.section().area).sum();
+    layers.clone().count() > 1
+        && layers.into_iter().all(|own| own.islands().len() == 1)
+        && (area / whole.section().area - 1.0).abs() < 1e-9
+}
 
 impl Board<'_, '_> {
     /// Makes a part of each island of a drawing. If its `layers` cross each other, each is taken by itself, and they
@@ -30,13 +38,24 @@ impl Board<'_, '_> {
         self.act(|plan| {
             let region = |text: &String| plan.value(text)?.region().ok_or_else(String::new);
             let whole = format!("import({file})");
-            let sheets: Vec<_> = match region(&whole) {
-                Ok(found) => vec![(&stem, whole, found)],
+            let each = || layers.iter().map(|layer| (layer, format!("import({file}, {})", quoted(layer))));
+            let found = region(&whole);
+            let is_flat = found.is_ok();
+            let sheets: Vec<_> = match found {
+                Ok(found) => {
+                    let few = each().take(if layers.len() > MOST_PARTS { 0 } else { MOST_PARTS });
+                    let named: Vec<_> =
+                        few.filter_map(|(layer, text)| Some((layer, text.clone(), region(&text).ok()?))).collect();
+                    if is_part_for_part(named.iter().map(|own| &*own.2), &found) {
+                        named
+                    } else {
+                        vec![(&stem, whole, found)]
+                    }
+                }
                 Err(cause) if layers.len() < 2 => return Err(cause),
                 Err(_) => {
-                    let each = layers.iter().map(|layer| (layer, format!("import({file}, {})", quoted(layer))));
                     let (sound, unsound): (Vec<_>, Vec<_>) =
-                        each.map(|(layer, text)| (layer, region(&text), text)).partition(|own| own.1.is_ok());
+                        each().map(|(layer, text)| (layer, region(&text), text)).partition(|own| own.1.is_ok());
                     let complaint = unsound
                         .into_iter()
                         .find_map(|(layer, own, _)| Some(format!("the layer '{layer}' was left out: {}", own.err()?)));
@@ -67,7 +86,7 @@ impl Board<'_, '_> {
                     let shape = if count == 1 { drawing.clone() } else { format!("island({drawing}, {island})") };
                     let mut fields = vec![("shape", toml(&shape))];
                     fields.extend((plan.plane != "xy").then(|| ("plane", toml(plan.plane))));
-                    fields.extend((level > 0).then(|| ("z", number_text(3.0 * millimetre * level as f64))));
+                    fields.extend((level > 0 && !is_flat).then(|| ("z", number_text(3.0 * millimetre * level as f64))));
                     plan.add(
                         Table::Parts,
                         if count == 1 {

@@ -12,7 +12,7 @@ use bevy_app::{PluginGroup, PluginGroupBuilder};
 
 pub use model::{Model, ModelError};
 pub use range::Range;
-pub use saved::SavedPlaytest;
+pub use saved::{Replay, SavedPlaytest};
 pub use search::{Fit, Found, Goal};
 pub use statistics::Influence;
 pub use survey::{LEGEND, Plan, Scatter, Shard, Survey};

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use bevy_app::{App, Update};
-use bevy_ecs::schedule::SingleThreadedExecutor;
+use bevy_app::App;
+use bevy_ecs::schedule::{Schedules, SingleThreadedExecutor};
 use clickwork_document::{Blame, Definition, Document, Edit, Edits, Faults, Index, Report, Source, Table, Units};
 use clickwork_dynamics::Halt;
 use clickwork_playtest::{Playtest, Prepared, Run, Script};
@@ -66,8 +66,11 @@ impl Model {
     pub fn attempt(source: Source, edits: impl IntoIterator<Item = Edit>) -> (Self, Result<(), ModelError>) {
         let mut model = Self { app: App::new() };
         model.app.add_plugins(ClickworkPlugins).world_mut().resource_mut::<Playtest>().is_playing = false;
-        // Studies open many models at once, each on a thread of its own.
-        model.app.edit_schedule(Update, |schedule| _ = schedule.set_executor(SingleThreadedExecutor::new()));
+        // Studies open many models at once, and the window opens them from within its own systems. Waiting there for
+        // Bevy's shared threads would deadlock.
+        for (_, schedule) in model.app.world_mut().resource_mut::<Schedules>().iter_mut() {
+            schedule.set_executor(SingleThreadedExecutor::new());
+        }
         let opened = model.apply([Edit::Open(source.clone())]);
         let edits: Vec<Edit> = edits.into_iter().collect();
         let is_readable = *model.source() == source;

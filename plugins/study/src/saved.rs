@@ -1,8 +1,9 @@
 //! The file that a playtest is saved in.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
-use clickwork_document::{Diagnostic, Edit, Source, Span, Table, decode, path_from, read_at_most};
+use clickwork_document::{Diagnostic, Edit, Source, Span, Table, decode, figure, path_from, read_at_most};
 use clickwork_dynamics::Push;
 use clickwork_playtest::{Cue, Script};
 use serde::{Deserialize, Serialize};
@@ -48,6 +49,17 @@ struct SavedCue {
 enum SavedPush {
     Steady { part: String, point: [f64; 2], force: [f64; 2] },
     Towards { part: String, point: [f64; 2], target: [f64; 2], stiffness: f64 },
+}
+
+/// How much of a playtest is done again.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Replay<'a> {
+    /// All of it, on its own model, but for the moves of the params that are named.
+    Whole(&'a [String]),
+    /// The pushes and the slider moves, on another model, but for the moves of the params that are named.
+    Moves(&'a [String]),
+    /// The pushes alone.
+    Pushes,
 }
 
 impl SavedPush {
@@ -139,28 +151,26 @@ impl SavedPlaytest {
         Source::new("", self.model.clone()).at(&self.path.with_file_name("").join(&self.folder).join(name))
     }
 
-    /// The script that makes its pushes and moves its sliders on a model, which is left as the playtest leaves it. If
-    /// the model is not its own, other edits are passed over, and the remarks say so.
-    pub fn script(&self, model: &mut Model, is_own: bool) -> Result<(Script, Vec<String>), ModelError> {
-        let (mut script, mut remarks) = (Script { end: self.end, ..model.script() }, Vec::new());
+    /// The script that replays it on a model, which is left as the playtest leaves it. The remarks say where that
+    /// departs from what was saved, or from the model as written.
+    pub fn script(&self, model: &mut Model, replay: Replay) -> Result<(Script, Vec<String>), ModelError> {
+        let (mut script, is_own) = (Script { end: self.end, ..model.script() }, matches!(replay, Replay::Whole(_)));
+        let is_moved = |[_, name, ..]: &&[String; 4]| match replay {
+            Replay::Whole(held) | Replay::Moves(held) => !held.contains(name),
+            Replay::Pushes => false,
+        };
         for cue in &self.cues {
             let edit = |[table, name, key, value]: &[String; 4]| {
                 let table = [Table::Params, Table::Run, Table::Tuning].into_iter().find(|own| own.word() == table)?;
                 Some(Edit::key(table, name, table.keys().iter().find(|own| own.name == key)?.name, value))
             };
-            let mut edits: Vec<Edit> = cue.set.iter().map(edit).collect::<Option<_>>().ok_or_else(|| {
-                fault(&self.path, format!("at {} s it sets something that is not a slider", cue.time))
-            })?;
+            let mut edits: Vec<Edit> =
+                cue.set.iter().filter(is_moved).map(edit).collect::<Option<_>>().ok_or_else(|| {
+                    fault(&self.path, format!("at {} s it sets something that is not a slider", cue.time))
+                })?;
             edits.extend(
                 cue.model.iter().filter(|_| is_own).map(|text| Edit::Reload(model.source().with_text(text.clone()))),
             );
-            if cue.model.is_some() && !is_own && remarks.is_empty() {
-                remarks.push(format!(
-                    "{}: the edit of its own model at {} s, and any later, was passed over",
-                    self.path.display(),
-                    cue.time
-                ));
-            }
             let design = (!edits.is_empty()).then(|| model.apply(edits).map(|()| model.script().design)).transpose()?;
             let pushes: Option<Vec<Push>> =
                 cue.pushes.as_ref().map(|pushes| pushes.iter().map(SavedPush::push).collect());
@@ -180,7 +190,31 @@ impl SavedPlaytest {
             }
             script.cues.push(Cue { time: cue.time, design, pushes });
         }
-        Ok((script, remarks))
+        Ok((script, self.remarks(replay)))
+    }
+
+    fn remarks(&self, replay: Replay) -> Vec<String> {
+        let edited = self.cues.iter().find(|cue| cue.model.is_some()).map(|cue| figure(cue.time, 4));
+        let remarks: Vec<String> = match replay {
+            Replay::Whole(held) => Vec::from_iter(
+                edited.filter(|_| !held.is_empty()).map(|time| format!("its edit at {time} s undoes what was set")),
+            ),
+            Replay::Moves(held) => {
+                let sets = self.cues.iter().flat_map(|cue| &cue.set);
+                let last: BTreeMap<&String, &String> = sets
+                    .filter(|[table, name, ..]| table == Table::Params.word() && !held.contains(name))
+                    .map(|[_, name, _, value]| (name, value))
+                    .collect();
+                let moved = last.into_iter().map(|(name, value)| {
+                    format!("it moves `{name}` to {value}, whatever the model says; --set {name}=VALUE holds it still")
+                });
+                let passed =
+                    edited.map(|time| format!("its edit of the model at {time} s, and any later, was passed over"));
+                moved.chain(passed).collect()
+            }
+            Replay::Pushes => Vec::new(),
+        };
+        remarks.into_iter().map(|own| format!("{}: {own}", self.path.display())).collect()
     }
 }
 

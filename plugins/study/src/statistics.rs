@@ -9,6 +9,8 @@ use crate::{Plan, Survey, Trial};
 const SURE: f64 = 1.959_964;
 /// With fewer passes or failures than this, their pattern says less than the margins do.
 const FEWEST: usize = 10;
+/// A margin that is this many of its deviations from zero has nothing to do with the scatter.
+const OUT_OF_REACH: f64 = 50.0;
 
 /// How much one param's scatter matters.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -19,6 +21,8 @@ pub struct Influence {
     pub share: f64,
     /// Which of its values are worse: `high`, `low` or `both`.
     pub worse: &'static str,
+    /// The check whose margin is the outcome, unless that is passing or failing.
+    pub check: Option<String>,
 }
 
 fn mean(values: &[f64]) -> f64 {
@@ -44,7 +48,7 @@ impl Survey {
     }
 
     /// How well each run did: whether it passed, or if nearly all did alike, its margin on the check nearest to changing.
-    fn outcomes(&self) -> Vec<f64> {
+    fn outcomes(&self) -> (Vec<f64>, Option<&String>) {
         let passes: Vec<f64> = self.runs.iter().map(|run| run.passed.into()).collect();
         let count = passes.iter().sum::<f64>() as usize;
         let margins = |name: &String| {
@@ -55,16 +59,28 @@ impl Survey {
             .iter()
             .take(1)
             .flat_map(|run| run.checks.keys())
-            .filter_map(margins)
-            .filter(|own| variance(own) > 0.0);
-        let nearest = all.min_by(|a, b| (mean(a) / variance(a).sqrt()).total_cmp(&(mean(b) / variance(b).sqrt())));
-        nearest.filter(|_| count.min(passes.len() - count) < FEWEST).unwrap_or(passes)
+            .filter_map(|name| Some((margins(name)?, Some(name))))
+            .filter(|(own, _)| variance(own) > 0.0 || mean(own) < 0.0);
+        let deviations = |own: &[f64]| mean(own) / variance(own).sqrt();
+        all.min_by(|(a, _), (b, _)| deviations(a).total_cmp(&deviations(b)))
+            .filter(|(own, _)| count.min(passes.len() - count) < FEWEST && deviations(own).abs() < OUT_OF_REACH)
+            .unwrap_or((passes, None))
+    }
+
+    /// What to say if no param has any influence, though there are runs enough to tell.
+    pub fn indifference(&self) -> Option<&'static str> {
+        (self.runs.len() >= 2 * FEWEST && self.influence().is_empty()).then(|| match self.runs[0].passed {
+            true => "No param matters: the scatter brings no check near failing.",
+            false => "No param matters: the design fails by far more than the scatter changes.",
+        })
     }
 
     /// The scattered params, those that matter most first. Each share is a correlation ratio, so it also sees a param
     /// that fails at both ends.
     pub fn influence(&self) -> Vec<Influence> {
-        let (Plan::Tolerance { params, seed, .. }, outcomes) = (&self.plan, self.outcomes()) else { return Vec::new() };
+        let (Plan::Tolerance { params, seed, .. }, (outcomes, check)) = (&self.plan, self.outcomes()) else {
+            return Vec::new();
+        };
         if outcomes.len() < 2 * FEWEST || variance(&outcomes) == 0.0 {
             return Vec::new();
         }
@@ -91,6 +107,7 @@ impl Survey {
             Influence {
                 param: param.name.clone(),
                 share,
+                check: check.cloned(),
                 worse: if low > 3.0 * high {
                     "low"
                 } else if high > 3.0 * low {

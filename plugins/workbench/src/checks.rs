@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bevy_egui::egui::{self, RichText, Stroke, vec2};
 use clickwork_document::{Quantity, figure};
-use clickwork_dynamics::EventKind;
+use clickwork_dynamics::{EventKind, Frame};
 use clickwork_editor::Mode;
 use clickwork_playtest::{Findings, Forecast, Standing};
 use clickwork_view2d::{arrows, colors};
@@ -20,6 +20,17 @@ pub(crate) fn moment(findings: &Findings, place: usize) -> Option<f64> {
     findings.check(place).time.or(findings.margin(place).map(|[_, time]| time))
 }
 
+/// Some parts, and the moving parts that press on them.
+fn lit(parts: &[Arc<str>], frame: &Frame) -> Vec<Arc<str>> {
+    let (bodies, mut all) = (&frame.mechanism().bodies, parts.to_vec());
+    for [own, other] in frame.touches().iter().map(|touch| touch.bodies).flat_map(|[a, b]| [[a, b], [b, a]]) {
+        if parts.contains(&bodies[own].name) && !bodies[other].is_fixed && !all.contains(&bodies[other].name) {
+            all.push(bodies[other].name.clone());
+        }
+    }
+    all
+}
+
 pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
     let forecast = desk.planes.foresight.latest.clone();
     // While a part is pushed, or time has run past the forecast, the run itself knows more.
@@ -28,8 +39,12 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
         .filter(|own| !desk.playtest.is_pushed() && (desk.playtest.time() <= own.end || desk.playtest.is_patched()));
     let findings = foreseen.map(|own| &own.findings).or(desk.playtest.findings()).cloned();
     let Some(findings) = findings.filter(|own| !own.questions().checks.is_empty()) else { return };
-    let is_rough = desk.planes.foresight.is_busy();
-    theme::heading(ui, "Checks", |ui| _ = ui.small(RichText::new(if is_rough { "working…" } else { "" }).weak()));
+    let remark = match () {
+        _ if desk.planes.foresight.is_busy() => "working…",
+        _ if foreseen.is_some() && desk.playtest.is_patched() => "of this design, from the start",
+        _ => "",
+    };
+    theme::heading(ui, "Checks", |ui| _ = ui.small(RichText::new(remark).weak()));
     let halt = foreseen.and_then(|own| own.halt.as_ref());
     for (place, check) in findings.questions().checks.iter().enumerate() {
         let verdict = findings.check(place);
@@ -56,7 +71,9 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
             desk.planes.selection.0.clear();
             if let Some(mechanism) = desk.playtest.mechanism().cloned().filter(|_| desk.panels.explained.is_some()) {
                 desk.set_mode(Mode::Test);
-                desk.planes.selection.0 = findings.questions().concerning(check, &mechanism).0;
+                let parts = findings.questions().concerning(check, &mechanism).0;
+                let frame = foreseen.zip(moment(&findings, place)).and_then(|(own, time)| own.recording.frame(time));
+                desk.planes.selection.0 = frame.map_or(parts.clone(), |frame| lit(&parts, &frame));
                 desk.planes.look.forces = true;
                 moment(&findings, place).into_iter().for_each(|time| desk.go_to_foreseen(time));
             }
@@ -106,7 +123,7 @@ fn explain(ui: &mut egui::Ui, desk: &mut Desk, forecast: &Arc<Forecast>, place: 
         );
     }
     let (name, newtons) = (|body: usize| &mechanism.bodies[body].name, mechanism.units.symbol(Quantity::Force));
-    let forces = arrows(&frame, &clickwork_view2d::Selection(parts.clone()), mechanism.handling_force());
+    let forces = arrows(&frame, &clickwork_view2d::Selection(lit(&parts, &frame)), mechanism.handling_force());
     for force in forces.iter().filter(|_| !parts.is_empty()).take(MOST_LISTED) {
         line(
             ui,
@@ -117,8 +134,15 @@ fn explain(ui: &mut egui::Ui, desk: &mut Desk, forecast: &Arc<Forecast>, place: 
     // Of a run of bounces, the last is enough.
     let mut seen = std::collections::HashSet::new();
     let earlier = forecast.recording.strides([0.0, frame.time()]).rev().flat_map(|stride| stride.events().iter().rev());
-    let related = earlier.filter(|own| {
-        own.time <= frame.time() && (parts.is_empty() || own.parts.iter().any(|part| parts.contains(part)))
+    // Going back in time, whatever touched a part that matters matters too: it is how a pawl lets a striker go.
+    let mut causes = lit(&parts, &frame);
+    let related = earlier.filter(|own| own.time <= frame.time()).filter(|own| {
+        let is_related = parts.is_empty() || own.parts.iter().any(|part| causes.contains(part));
+        let can_move = |part: &&Arc<str>| mechanism.find(part).is_some_and(|body| !mechanism.bodies[body].is_fixed);
+        let new: Vec<_> =
+            own.parts.iter().filter(can_move).filter(|part| is_related && !causes.contains(part)).cloned().collect();
+        causes.extend(new);
+        is_related
     });
     for (number, event) in
         related.filter(|own| seen.insert((&own.parts, own.kind == EventKind::Touch))).take(MOST_LISTED).enumerate()

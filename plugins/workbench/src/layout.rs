@@ -160,14 +160,19 @@ pub(crate) fn scrolling(ui: &mut egui::Ui, content: impl FnOnce(&mut egui::Ui)) 
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, content);
 }
 
+/// A section whose widgets keep their identity, and so a drag, when lines come and go above it.
+fn steady(ui: &mut egui::Ui, name: &str, content: impl FnOnce(&mut egui::Ui)) {
+    ui.scope_builder(egui::UiBuilder::new().id(egui::Id::new(("section", name))), content);
+}
+
 fn draw_drafting(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
     egui::Panel::bottom("status").exact_size(26.0).resizable(false).show(ui, |ui| status::draw(ui, desk));
     egui::Panel::left("tools").exact_size(252.0).resizable(false).show(ui, |ui| {
         palette::draw(ui, desk);
         scrolling(ui, |ui| {
             checks::draw(ui, desk);
-            sliders::draw_params(ui, desk);
-            outline::draw(ui, desk);
+            steady(ui, "params", |ui| sliders::draw_params(ui, desk));
+            steady(ui, "outline", |ui| outline::draw(ui, desk));
         });
     });
     draw_inspector(ui, desk);
@@ -224,9 +229,9 @@ fn draw_playtest(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
         scrolling(ui, |ui| {
             checks::draw(ui, desk);
             clashes::draw(ui, desk);
-            sliders::draw_params(ui, desk);
-            sliders::draw_physics(ui, desk);
-            parts::draw(ui, desk, frame);
+            steady(ui, "params", |ui| sliders::draw_params(ui, desk));
+            steady(ui, "physics", |ui| sliders::draw_physics(ui, desk));
+            steady(ui, "parts", |ui| parts::draw(ui, desk, frame));
         });
     });
     studies::draw(ui, desk);

@@ -105,7 +105,7 @@ impl Library {
 fn rehearsal(path: &Path) -> Result<(Source, Script), ModelError> {
     let saved = SavedPlaytest::read(path)?;
     let mut model = Model::open(saved.source())?;
-    let (script, _) = saved.script(&mut model, true)?;
+    let (script, _) = saved.script(&mut model, clickwork_study::Replay::Whole(&[]))?;
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     Ok((Source::new(name, model.source().moved_to(Path::new("model")).text()), script))
 }

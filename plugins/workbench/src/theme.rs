@@ -18,6 +18,8 @@ pub(crate) fn apply(context: &egui::Context) {
         }
         style.spacing.item_spacing = vec2(6.0, 3.0);
         style.spacing.button_padding = vec2(7.0, 2.0);
+        // A floating bar would cover the ends of the values beside it.
+        style.spacing.scroll.floating_allocated_width = 7.0;
         style.spacing.slider_rail_height = 5.0;
         style.interaction.selectable_labels = false;
         let visuals = &mut style.visuals;

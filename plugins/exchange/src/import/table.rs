@@ -55,6 +55,11 @@ fn is_data(cells: &csv::StringRecord) -> bool {
         && cells.iter().filter(|cell| is_number(cell)).count() >= 2
 }
 
+/// Whether a cell is one of the ways to write "nothing".
+fn is_blank(cell: &str) -> bool {
+    ["", "-", "na", "n/a", "#n/a", "nan", "null"].contains(&cell.to_lowercase().as_str())
+}
+
 /// A heading without its unit, and the unit.
 fn name_and_unit(heading: &str) -> (&str, Option<&str>) {
     let bracketed = heading.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
@@ -76,8 +81,13 @@ pub fn read_table(bytes: &[u8], column: Option<&str>, units: Units) -> Result<(V
         return Err(format!("the table has more than {MOST_ROWS} rows"));
     }
     let start = all.iter().position(|(_, cells)| is_data(cells)).ok_or("no row holds a time and a value")?;
-    let (above, data) = all.split_at(start);
-    let time = data[0].1.iter().position(|cell| !cell.is_empty()).unwrap_or(0);
+    let time = all[start].1.iter().position(|cell| !cell.is_empty()).unwrap_or(0);
+    // A first reading with one cell missing is still a reading, and not the headings.
+    let is_reading = |(_, cells): &&Row| {
+        let when = cells.get(time).unwrap_or_default();
+        cells.len() >= 2 && cells.iter().any(is_number) && (is_number(when) || is_blank(when))
+    };
+    let (above, data) = all.split_at(start - all[..start].iter().rev().take_while(is_reading).count());
     // The headings, and perhaps a row of units under them.
     let wide: Vec<&Row> = above
         .iter()
@@ -93,7 +103,9 @@ pub fn read_table(bytes: &[u8], column: Option<&str>, units: Units) -> Result<(V
             Term::Number(scale, Some(quantity)) => Some((scale, quantity)),
             _ => None,
         };
-    let unit_row = wide.first().filter(|(_, cells)| wide.len() == 2 && cells.get(time).and_then(scale_of).is_some());
+    let unit_row = wide.first().filter(|(_, cells)| {
+        wide.len() == 2 && cells.get(time).is_some_and(|own| is_blank(own) || scale_of(own).is_some())
+    });
     let headings: Vec<(&str, Option<&str>)> = wide
         .get(usize::from(unit_row.is_some()))
         .iter()
@@ -113,6 +125,12 @@ pub fn read_table(bytes: &[u8], column: Option<&str>, units: Units) -> Result<(V
                 )
             })?,
     };
+    let clock = headings.iter().position(|(name, _)| ["t", "time"].contains(&name.to_lowercase().as_str()));
+    let time = match clock {
+        _ if value != time => time,
+        Some(clock) if clock != value => clock,
+        _ => return Err("that is the first column, which the others are read against; name another".into()),
+    };
     let width = headings.len().max(2);
     if let Some((line, cells)) = data
         .iter()
@@ -124,11 +142,15 @@ pub fn read_table(bytes: &[u8], column: Option<&str>, units: Units) -> Result<(V
         ));
     }
     let (mut remarks, decimal) = (Vec::new(), decimal_mark(data, [time, value], separator)?);
+    remarks.extend(
+        (clock.filter(|clock| ![time, value].contains(clock)))
+            .map(|clock| format!("the values are read against the first column, not against '{}'", headings[clock].0)),
+    );
     let scales = [time, value].map(|place| {
         let unit = unit_row
             .and_then(|(_, cells)| cells.get(place))
             .or(headings.get(place).and_then(|(_, unit)| *unit))
-            .filter(|own| !own.is_empty());
+            .filter(|own| !is_blank(own));
         remarks.extend(
             unit.filter(|own| scale_of(own).is_none())
                 .map(|own| format!("the unit '{own}' is not known, so its numbers are taken as they are")),

@@ -40,6 +40,8 @@ pub struct Found {
     pub objective: Option<f64>,
     /// How many runs were made.
     pub runs: usize,
+    /// The params that are at an end of their ranges, beyond which better may lie.
+    pub at_bounds: Vec<String>,
 }
 
 struct Seen {
@@ -151,7 +153,11 @@ impl Subject {
             .ranked((0..search.seen.len()).collect())
             .first()
             .map(|&own| (&search.seen[own], search.seen[own].objective)));
-        Ok(best.map(|(own, objective)| Found { trial: own.trial.clone(), objective, runs: search.seen.len() }))
+        Ok(best.map(|(own, objective)| {
+            let ends = ranges.iter().zip(&own.point).filter(|(_, share)| (**share - 0.5).abs() > 0.5 - 10.0 * SETTLED);
+            let at_bounds = ends.map(|(range, _)| range.name.clone()).collect();
+            Found { trial: own.trial.clone(), objective, runs: search.seen.len(), at_bounds }
+        }))
     }
 }
 

@@ -182,6 +182,14 @@ fn draw_options(ui: &mut egui::Ui, desk: &Desk, format: Format, export: &mut Exp
             ui.checkbox(&mut is_now, "This moment").on_hover_text("Not the start, with the motion ghosted");
             export.time = is_now.then(|| export.time.unwrap_or(desk.playtest.time()));
         }
+        Format::Gif => {
+            let mut is_own = export.speed.is_some();
+            ui.checkbox(&mut is_own, "Speed").on_hover_text("Otherwise it is made to last from 2 to 10 s");
+            export.speed = is_own.then(|| export.speed.unwrap_or(1.0));
+            if let Some(speed) = &mut export.speed {
+                ui.add(egui::DragValue::new(speed).speed(0.01).range(1e-6..=1e3).suffix(" ×"));
+            }
+        }
         _ => {}
     }
     let picked = desk.board.editor.selection.first().filter(|(table, _)| {

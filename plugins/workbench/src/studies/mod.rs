@@ -42,7 +42,8 @@ pub(crate) struct Studies {
     labour: Labour<Result<Outcome, String>>,
     /// The tab that began the last study, when, the text as it was then, and the model that it was of.
     begun: Option<(Tab, Instant, Source, u64)>,
-    outcome: Option<Result<Outcome, String>>,
+    /// What each tab's last study came to.
+    outcomes: [Option<Result<Outcome, String>>; 3],
 }
 
 pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
@@ -50,7 +51,9 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
     if studies.begun.take_if(|own| own.3 != desk.revision.model).is_some() {
         *studies = Studies { is_open: studies.is_open, ..Studies::default() };
     }
-    studies.outcome = studies.labour.outcome().or(studies.outcome.take());
+    if let Some((outcome, (tab, ..))) = studies.labour.outcome().zip(studies.begun.as_ref()) {
+        studies.outcomes[*tab as usize] = Some(outcome);
+    }
     if !studies.is_open {
         return;
     }
@@ -70,15 +73,15 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
                 Tab::Tolerance => tolerance::draw_settings(ui, desk),
                 Tab::Search => search::draw_settings(ui, desk),
             }
-            let outcome = desk.panels.studies.outcome.take();
-            match outcome.as_ref().filter(|_| desk.panels.studies.begun.as_ref().is_some_and(|own| own.0 == tab)) {
+            let outcome = desk.panels.studies.outcomes[tab as usize].take();
+            match &outcome {
                 Some(Ok(Outcome::Survey(survey))) if tab == Tab::Sweep => sweep::draw_map(ui, desk, survey),
                 Some(Ok(Outcome::Survey(survey))) => tolerance::draw_outcome(ui, desk, survey),
                 Some(Ok(Outcome::Found(goal, found))) => search::draw_outcome(ui, desk, goal, found.as_deref()),
                 Some(Err(cause)) => _ = ui.colored_label(colors::FAIL, crate::status::sentence(cause)),
                 None => {}
             }
-            desk.panels.studies.outcome = outcome;
+            desk.panels.studies.outcomes[tab as usize] = outcome;
             draw_way_back(ui, desk);
         });
     });
@@ -137,8 +140,8 @@ fn draw_start(
             pushes: desk.playtest.pushes_on_design(),
         };
         let studies = &mut desk.panels.studies;
-        (studies.begun, studies.outcome) =
-            (Some((studies.tab, Instant::now(), subject.source.clone(), desk.revision.model)), None);
+        studies.begun = Some((studies.tab, Instant::now(), subject.source.clone(), desk.revision.model));
+        studies.outcomes[studies.tab as usize] = None;
         studies.labour.start(move |progress| {
             work(&subject, Crew { threads: None, progress }).map_err(|error| error.reports[0].message.clone())
         });

@@ -18,6 +18,8 @@ pub(super) struct Settings {
     probe: String,
     figure: String,
     fit: [String; 3],
+    /// The most runs, or 0 to leave that to the search.
+    runs: usize,
 }
 
 pub(super) fn draw_settings(ui: &mut egui::Ui, desk: &mut Desk) {
@@ -51,6 +53,11 @@ pub(super) fn draw_settings(ui: &mut egui::Ui, desk: &mut Desk) {
         }
         _ => Goal::Margin,
     };
+    crate::fields::row(ui, "runs", "The most that it may make", |ui| {
+        let spelt = |count: f64, _| if count == 0.0 { "as needed".into() } else { count.to_string() };
+        ui.add(egui::DragValue::new(&mut settings.runs).range(0..=100_000).speed(5).custom_formatter(spelt))
+    });
+    let runs = Some(settings.runs).filter(|count| *count > 0);
     theme::heading(ui, "Sliders to move", |_| {});
     for name in &sliders {
         let mut is_varied = !studies.spared.contains(name);
@@ -66,17 +73,20 @@ pub(super) fn draw_settings(ui: &mut egui::Ui, desk: &mut Desk) {
         draw_start(ui, desk, move |subject, crew| {
             Ok(Outcome::Found(
                 goal.clone(),
-                subject.optimize(&subject.ranges(&chosen)?, &goal, None, 1, crew)?.map(Box::new),
+                subject.optimize(&subject.ranges(&chosen)?, &goal, runs, 1, crew)?.map(Box::new),
             ))
         });
     });
 }
 
 pub(super) fn draw_outcome(ui: &mut egui::Ui, desk: &mut Desk, goal: &Goal, found: Option<&Found>) {
-    let Some(Found { trial, objective, runs }) = found else { return };
+    let Some(Found { trial, objective, runs, at_bounds }) = found else { return };
     theme::heading(ui, &format!("Best of {runs} runs"), |_| {});
     for (name, value) in &trial.params {
-        theme::row(ui, name, |ui| _ = ui.label(figure(value.as_f64().unwrap_or_default(), 5)));
+        theme::row(ui, name, |ui| {
+            ui.label(figure(value.as_f64().unwrap_or_default(), 5));
+            at_bounds.contains(name).then(|| ui.weak("at its limit").on_hover_text("Better may lie beyond the slider"));
+        });
     }
     let verdict = match (goal, objective) {
         _ if !trial.passed => format!("No values pass. At these, what fails is: {}", trial.reason()),

@@ -13,7 +13,7 @@ const SAMPLES: usize = 200;
 const MOST_LISTED: usize = 50;
 
 pub(super) fn draw_settings(ui: &mut egui::Ui, desk: &mut Desk) {
-    ui.weak("Scatters each param that has a tolerance, normally, with ± that as three deviations.");
+    ui.weak("Scatters each param by its ± tolerance, taken as three standard deviations.");
     let scene = &desk.board.scene;
     let numbers = scene
         .written(Table::Params)
@@ -45,8 +45,12 @@ pub(super) fn draw_outcome(ui: &mut egui::Ui, desk: &mut Desk, survey: &Survey) 
     let Some([rate, low, high]) = survey.pass_rate().map(|own| own.map(|own| figure(100.0 * own, 3))) else { return };
     ui.heading(format!("{rate}% pass"));
     ui.weak(format!("From {low}% to {high}%, with 95% confidence"));
+    survey.indifference().into_iter().for_each(|text| _ = ui.label(text));
     for (place, own) in survey.influence().into_iter().take(8).enumerate() {
-        (place == 0).then(|| theme::heading(ui, "What matters most", |_| {}));
+        if place == 0 {
+            theme::heading(ui, "What matters most", |_| {});
+            ui.weak(own.check.as_ref().map_or("to passing".into(), |check| format!("to the margin of {check}")));
+        }
         let worse = match own.worse {
             _ if own.share < 0.005 => String::new(),
             "both" => ", worse either way".into(),
