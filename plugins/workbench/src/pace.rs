@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use bevy::prelude::*;
 use bevy::window::WindowEvent;
 use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
+use bevy_egui::{EguiInput, egui};
 use clickwork_document::Revision;
 use clickwork_playtest::{Foresight, Playtest};
 
@@ -42,6 +43,14 @@ fn start_watch(proxy: &EventLoopProxyWrapper) -> Arc<Watch> {
         }
     });
     watch
+}
+
+/// `bevy_egui` tells egui of the modifier keys in every frame, and egui answers any event by asking for another frame.
+pub(crate) fn drop_repeated_modifiers(mut inputs: Query<&mut EguiInput>, mut last: Local<Vec<egui::Event>>) {
+    for mut input in &mut inputs {
+        let is_repeated = matches!(input.events[..], [egui::Event::ModifiersChanged(_)]) && input.events == *last;
+        if is_repeated { input.events.clear() } else { last.clone_from(&input.events) }
+    }
 }
 
 pub(crate) fn set_pace(

@@ -2,7 +2,9 @@
 
 use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::prelude::*;
-use bevy_egui::{EguiGlobalSettings, EguiInputSet, EguiPlugin, EguiPrimaryContextPass, PrimaryEguiContext};
+use bevy_egui::{
+    EguiGlobalSettings, EguiInputSet, EguiPlugin, EguiPreUpdateSet, EguiPrimaryContextPass, PrimaryEguiContext,
+};
 use clickwork_document::ClickworkSystems;
 use clickwork_editor::EditorPlugin;
 use clickwork_playtest::ForesightPlugin;
@@ -30,6 +32,12 @@ impl Plugin for WorkbenchPlugin {
                     .after(EguiInputSet::InitReading)
                     .before(EguiInputSet::ReadBevyMessages)
                     .after(bevy::input::InputSystems),
+            )
+            .add_systems(
+                PreUpdate,
+                crate::pace::drop_repeated_modifiers
+                    .after(EguiPreUpdateSet::ProcessInput)
+                    .before(EguiPreUpdateSet::BeginPass),
             )
             .add_systems(
                 Update,
