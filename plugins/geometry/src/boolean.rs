@@ -48,7 +48,7 @@ impl Region {
 
 /// The edges of the result in no order, and the tolerance to which their ends meet.
 fn bounding_pieces<T: Real>(a: &Region<T>, boolean: Boolean, b: &Region<T>) -> (Vec<Edge<T>>, f64) {
-    let edges = [a, b].map(|region| region.edges().copied().collect::<Vec<_>>());
+    let edges = [a, b].map(|region| region.loops.concat());
     let boxes = [0, 1].map(|side| Boxes::round(&edges[side]));
     let tolerance = boxes[0].whole.union(boxes[1].whole).tolerance();
     let mut cuts = [0, 1].map(|side| vec![Vec::new(); edges[side].len()]);
@@ -65,7 +65,9 @@ fn bounding_pieces<T: Real>(a: &Region<T>, boolean: Boolean, b: &Region<T>) -> (
         // Along a run of edges that the other boundary does not meet, nothing changes.
         let mut uncut: Option<(Point<T>, Lies)> = None;
         for (edge, cuts) in edges[side].iter().zip(&cuts[side]) {
-            for piece in split(edge, cuts, tolerance) {
+            let pieces = if cuts.is_empty() { Vec::new() } else { split(edge, cuts, tolerance) };
+            let whole = Some(*edge).filter(|own| cuts.is_empty() && own.length().plain() > 4.0 * tolerance);
+            for piece in pieces.into_iter().chain(whole) {
                 let known = uncut.filter(|(end, _)| cuts.is_empty() && *end == piece.start).map(|(_, place)| place);
                 let place =
                     known.unwrap_or_else(|| lies(&piece.plain(), &edges[1 - side], &boxes[1 - side], tolerance));

@@ -1,6 +1,6 @@
 //! Straight and circular edges.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use crate::{Bounds, Motion, Point, Real, Vec2, cross, direction, left, turn_between};
 
@@ -118,10 +118,35 @@ impl<T: Real> Edge<T> {
 
     /// The point of the edge that is nearest to `point`.
     pub fn nearest(&self, point: Point<T>) -> Point<T> {
-        match self.share_of(point) {
-            share if share <= T::zero() => self.start,
-            share if share >= T::one() => self.end,
-            share => self.at(share),
+        let Some(Bend { circle, .. }) = self.bend else {
+            return match self.share_of(point) {
+                share if share <= T::zero() => self.start,
+                share if share >= T::one() => self.end,
+                share => self.at(share),
+            };
+        };
+        let (spoke, apart) = (point - circle.center, |end: Point<T>| (end - point).norm_squared());
+        match spoke.norm() {
+            length if length > T::zero() && self.spans(spoke.map(T::plain)) => {
+                circle.center + spoke * (circle.radius / length)
+            }
+            _ if apart(self.start) <= apart(self.end) => self.start,
+            _ => self.end,
+        }
+    }
+
+    /// Whether it is an arc with a point in the direction `spoke` from its centre. It takes no angle, which would be slow.
+    #[inline]
+    fn spans(&self, spoke: Vec2) -> bool {
+        let Some(Bend { circle, sweep }) = self.bend else { return false };
+        let (sweep, [first, last]) =
+            (sweep.plain(), [self.start, self.end].map(|end| (end - circle.center).map(T::plain)));
+        let (is_after, is_before) = (cross(first, spoke) * sweep >= 0.0, cross(spoke, last) * sweep >= 0.0);
+        match sweep.abs() {
+            ..FRAC_PI_2 => is_after && is_before && spoke.dot(&first) > 0.0,
+            ..PI => is_after && is_before,
+            ..TAU => is_after || is_before,
+            _ => true,
         }
     }
 
@@ -169,9 +194,8 @@ impl<T: Real> Edge<T> {
 impl Edge {
     /// The point of the edge that lies farthest along the unit vector `towards`.
     pub fn extreme(&self, towards: Vec2) -> Vec2 {
-        let crest = self.bend.map(|bend| bend.circle.center + towards * bend.circle.radius);
-        match crest {
-            Some(crest) if (0.0..=1.0).contains(&self.share_of(crest)) => crest,
+        match self.bend {
+            Some(bend) if self.spans(towards) => bend.circle.center + towards * bend.circle.radius,
             _ if self.start.dot(&towards) >= self.end.dot(&towards) => self.start,
             _ => self.end,
         }
@@ -192,9 +216,10 @@ impl Edge {
         (0..count).map(move |index| self.at(index as f64 / count as f64))
     }
 
-    /// The angle that the edge covers as seen from `point`. Round a closed loop these add up to its winding.
+    /// The angle that the edge covers as seen from `point`, to a part in 10,000. Round a closed loop these add up to its
+    /// winding.
     pub(crate) fn angle_seen_from(&self, point: Vec2) -> f64 {
-        let chord = turn_between(self.start - point, self.end - point);
+        let chord = rough_turn(self.start - point, self.end - point);
         match self.bend {
             // From inside its circle an arc is seen to turn its own way only.
             Some(Bend { circle, sweep }) if (point - circle.center).norm() < circle.radius => {
@@ -202,6 +227,38 @@ impl Edge {
                 (if sweep.abs() >= TAU - 1e-9 { TAU } else { own_way }) * sweep.signum()
             }
             _ => chord,
+        }
+    }
+}
+
+/// The turn from `a` to `b` to a part in 10,000, and with the right sign, at a fraction of the cost of `atan2`.
+fn rough_turn(a: Vec2, b: Vec2) -> f64 {
+    let (along, across) = (a.dot(&b), cross(a, b));
+    let ratio = along.abs().min(across.abs()) / along.abs().max(across.abs()).max(f64::MIN_POSITIVE);
+    // Gauss's continued fraction for the arctangent, cut off after seven terms.
+    let x = ratio * ratio;
+    let least = ratio * (15015.0 + x * (19250.0 + x * (5943.0 + x * 256.0)))
+        / (15015.0 + x * (24255.0 + x * (11025.0 + x * 1225.0)));
+    let acute = if across.abs() > along.abs() { FRAC_PI_2 - least } else { least };
+    (if along < 0.0 { PI - acute } else { acute }).copysign(across)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shortcuts_agree_with_angles() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for round in 0..20_000 {
+            let sweep = [1e-7, FRAC_PI_2, PI, TAU - 1e-12, TAU].get(round % 10).copied().unwrap_or(TAU * rng.f64());
+            let circle = Circle { center: Vec2::new(rng.f64(), rng.f64()), radius: 0.1 + rng.f64() };
+            let arc = Edge::arc(circle, TAU * rng.f64(), if rng.bool() { sweep } else { -sweep });
+            let point = circle.center + direction(TAU * rng.f64()) * (2.0 * rng.f64());
+            let by_angle = (arc.at(arc.share_of(point).clamp(0.0, 1.0)) - point).norm();
+            assert!((arc.distance(point) - by_angle).abs() < 1e-12, "{arc:?} {point}");
+            let turn = turn_between(arc.start, point);
+            assert!((rough_turn(arc.start, point) - turn).abs() <= 1e-4 * turn.abs());
         }
     }
 }

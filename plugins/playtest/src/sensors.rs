@@ -1,5 +1,7 @@
 //! The functions that read a running mechanism.
 
+use std::borrow::Cow;
+
 use clickwork_document::Quantity;
 use clickwork_dynamics::{Clashes, Frame, Mechanism, Other, interference};
 use clickwork_geometry::{Boolean, Region};
@@ -115,14 +117,15 @@ fn covered(frame: &Frame, region: &Region, body: usize) -> Result<f64, Failure> 
         return Err(Failure::input("the region to be covered has no area"));
     }
     // What each piece hides is taken away, so that layers over each other count once.
-    let (mut showing, mut hidden, bounds) = (region.clone(), 0.0, region.bounds());
+    let (mut showing, mut hidden) = (Cow::Borrowed(region), 0.0);
     let bodies = frame.mechanism().members(body).map(|body| (&frame.mechanism().bodies[body], frame.motion(body)));
-    let pieces = bodies.flat_map(|(body, motion)| body.pieces.iter().map(move |piece| piece.region.moved(&motion)));
-    let mut pieces = pieces.filter(|piece| piece.bounds().distance(&bounds) == 0.0).peekable();
-    while let Some(piece) = pieces.next() {
-        hidden += showing.shared_area(&piece);
-        if pieces.peek().is_some() {
-            showing = showing.combine(Boolean::Difference, &piece).unwrap_or(showing);
+    let mut pieces =
+        bodies.flat_map(|(body, motion)| body.pieces.iter().map(move |piece| (&piece.region, motion))).peekable();
+    while let Some((piece, motion)) = pieces.next() {
+        let shared = showing.moved(&motion.inverse()).shared_area(piece);
+        hidden += shared;
+        if shared > 0.0 && pieces.peek().is_some() {
+            showing = showing.combine(Boolean::Difference, &piece.moved(&motion)).map_or(showing, Cow::Owned);
         }
     }
     // All of it must read as exactly 1, whatever the rounding.

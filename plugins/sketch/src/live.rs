@@ -15,14 +15,22 @@ const MOST_OPERATIONS: usize = 100_000;
 const DEEPEST: usize = 500;
 
 /// The part of an expression that can only be evaluated at a moment of a run.
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
 pub struct Live {
     /// The function and its arguments; none for the time itself.
     call: Option<(Arc<Function>, Vec<Value>)>,
+    /// What the function does, if it is plain arithmetic on two numbers.
+    arithmetic: Option<fn(f64, f64) -> f64>,
     kind: Kind,
     reads_mechanism: bool,
     operations: usize,
     depth: usize,
+}
+
+impl PartialEq for Live {
+    fn eq(&self, other: &Self) -> bool {
+        self.call == other.call
+    }
 }
 
 /// Whatever can answer the functions that read the mechanism.
@@ -58,14 +66,40 @@ impl<'a> Moment<'a> {
 
     /// The value that `value` has at this moment.
     pub fn value(&mut self, value: &Value) -> Outcome {
-        let Value::Live(live) = value else { return Ok(value.clone()) };
+        match value {
+            Value::Live(live) if live.arithmetic.is_none() => self.call(live),
+            Value::Live(_) => self.number(value).map(Value::Number),
+            _ => Ok(value.clone()),
+        }
+    }
+
+    /// The same for a number. Most of an expression is arithmetic, which is several times quicker on bare numbers.
+    fn number(&mut self, value: &Value) -> Result<f64, Failure> {
+        let Value::Live(live) = value else { return Ok(value.number().unwrap_or_default()) };
+        let Some((_, arguments)) = &live.call else { return Ok(self.time) };
+        if let (Some(arithmetic), [a, b]) = (live.arithmetic, &arguments[..]) {
+            let result = arithmetic(self.number(a)?, self.number(b)?);
+            // Otherwise the function itself says what is wrong.
+            if result.abs() < crate::value::GREATEST {
+                return Ok(result);
+            }
+        }
+        Ok(self.call(live)?.number().unwrap_or_default())
+    }
+
+    fn call(&mut self, live: &Arc<Live>) -> Outcome {
         let Some((function, arguments)) = &live.call else { return Ok(Value::Number(self.time)) };
-        if let Some((_, reading)) = self.readings.iter().rev().take(16).find(|(read, _)| Arc::ptr_eq(read, live)) {
+        let mut recent = self.readings.iter().rev().take(if matches!(function.body, Body::Sensor(_)) { 16 } else { 0 });
+        if let Some((_, reading)) = recent.find(|(read, _)| Arc::ptr_eq(read, live)) {
             return Ok(reading.clone());
         }
-        let mut given = SmallVec::<[Value; 3]>::new();
+        let mut given = SmallVec::<[Value; 10]>::new();
         for argument in arguments {
-            given.push(self.value(argument)?);
+            match argument {
+                Value::Number(number) => given.push(Value::Number(*number)),
+                Value::Live(inner) if inner.kind == Kind::Number => given.push(Value::Number(self.number(argument)?)),
+                _ => given.push(self.value(argument)?),
+            }
             if let [Value::Truth(first)] = given[..]
                 && let Some(deciding) = deciding_argument(function.name, first)
             {
@@ -102,14 +136,29 @@ pub(crate) fn deciding_argument(function: &str, first: bool) -> Option<usize> {
 
 impl Live {
     pub(crate) fn time() -> Value {
-        Value::Live(Arc::new(Self { call: None, kind: Kind::Number, reads_mechanism: false, operations: 1, depth: 1 }))
+        Value::Live(Arc::new(Self {
+            call: None,
+            arithmetic: None,
+            kind: Kind::Number,
+            reads_mechanism: false,
+            operations: 1,
+            depth: 1,
+        }))
     }
 
     /// A call that must wait for a moment of a run.
     pub(crate) fn call(function: &Arc<Function>, arguments: Vec<Value>) -> Outcome {
         let kind = if function.result == Kind::Thing { arguments[0].kind() } else { function.result };
         let reads_mechanism = matches!(function.body, Body::Sensor(_));
-        let mut live = Self { call: None, kind, reads_mechanism, operations: 1, depth: 1 };
+        let arithmetic: Option<fn(f64, f64) -> f64> = match function.name {
+            _ if kind != Kind::Number || arguments.len() != 2 => None,
+            "+" => Some(|a, b| a + b),
+            "-" => Some(|a, b| a - b),
+            "*" => Some(|a, b| a * b),
+            "/" => Some(|a, b| a / b),
+            _ => None,
+        };
+        let mut live = Self { call: None, arithmetic, kind, reads_mechanism, operations: 1, depth: 1 };
         for argument in &arguments {
             if let Value::Live(inner) = argument {
                 live.reads_mechanism |= inner.reads_mechanism;

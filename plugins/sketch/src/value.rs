@@ -52,6 +52,9 @@ pub enum Value<T: Real = f64> {
     Live(Arc<Live>),
 }
 
+/// No number is allowed to be as large as this.
+pub(crate) const GREATEST: f64 = 1e60;
+
 /// The kind of a value, or the kinds that an argument may have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -311,7 +314,7 @@ impl Value {
 
     /// Whether every number in it is one that can be squared, and squared again, without overflow.
     pub(crate) fn is_sane(&self) -> bool {
-        let sane = |numbers: &[f64]| numbers.iter().all(|number| number.abs() < 1e60);
+        let sane = |numbers: &[f64]| numbers.iter().all(|number| number.abs() < GREATEST);
         let sane_edge =
             |edge: &Edge| sane(edge.start.as_slice()) && sane(edge.end.as_slice()) && sane(&[edge.length()]);
         match self {
