@@ -33,6 +33,20 @@ struct Witness {
 
 type Witnesses = SmallVec<[Witness; 2]>;
 
+/// Whether facets of these forms can have a site at all. Where they cannot, their ends and edges carry the contact.
+#[inline]
+pub(super) fn can_meet(a: &Solid, b: &Solid) -> bool {
+    match (a, b) {
+        (Solid::Face { .. }, other) | (other, Solid::Face { .. }) => {
+            matches!(other, Solid::Rim { is_hollow: false, .. })
+        }
+        (Solid::Rim { radius: first, .. }, Solid::Rim { radius: second, .. }) => *first > 0.0 && *second > 0.0,
+        (Solid::Rod { radius: first, .. }, Solid::Rod { radius: second, .. }) => *first >= 0.0 && *second >= 0.0,
+        (Solid::Rod { radius, .. }, Solid::Rim { radius: rim, .. })
+        | (Solid::Rim { radius: rim, .. }, Solid::Rod { radius, .. }) => *radius != 0.0 || *rim > 0.0,
+    }
+}
+
 /// Visits the sites of two facets that are at least as deep as `shallowest`.
 pub(super) fn meet(
     prisms: [&Prism; 2],

@@ -191,6 +191,7 @@ impl Placed<'_> {
                 for first in a.facets_near(b, margin).iter().filter(|near| is_in_focus(near)) {
                     let is_near = |second: &&NearFacet| {
                         (first.center - second.center).norm_squared() <= (first.radius + second.radius + margin).powi(2)
+                            && across::can_meet(&first.solid, &second.solid)
                     };
                     for second in theirs.iter().filter(is_near) {
                         self.crossings(

@@ -130,6 +130,11 @@ impl Prism<'_> {
             let (center, radius) = feature.map_or(self.outline.ball, |feature| feature.ball);
             let line = feature.filter(|feature| feature.form == Form::Line).map(|line| line.ends[1] - center);
             let spread = line.map_or(radius * steepest, |half_line| half_line.dot(&rise.xy()).abs());
+            let (middle, reach) =
+                (base + rise.dot(&center.push(self.z[0] + half)), spread + half * rise.z.abs() + margin);
+            if middle + reach < other.z[0] || middle - reach > other.z[1] {
+                continue;
+            }
             for level in (0..3).filter(|level| index != CAP || *level != SIDE) {
                 let facet = Facet { feature: index, level };
                 let (z, tall) = (self.height(facet), if level == SIDE { half } else { 0.0 });

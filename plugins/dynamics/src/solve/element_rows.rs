@@ -79,16 +79,18 @@ impl ElementRows {
 
     pub(super) fn assemble(&mut self, element: &Element, stages: &Stages, system: &mut System) {
         let firmness = if self.leverage > 0.0 { stages.firmness / self.leverage } else { 0.0 };
+        let mut fresh = Gradient::new();
         for (stage, rows) in self.stages.iter_mut().enumerate() {
             let poses = &stages.poses[stage];
-            let value = element.coordinate.evaluate(poses, &mut rows.gradient);
-            let rate = || along(&rows.gradient, &stages.velocities[stage]);
+            let gradient = if system.is_factored { &mut fresh } else { &mut rows.gradient };
+            let value = element.coordinate.evaluate(poses, gradient);
+            let rate = || along(gradient, &stages.velocities[stage]);
             rows.previous = rows.force;
             let (force, stiffness, damping) = match element.law {
                 Law::Hold | Law::Place(_) => {
                     // Over a tiny move the difference of two values would be mostly rounding; the trapezium rule is not.
                     let moved = if stages.is_tiny {
-                        (along(&self.start.1, &stages.moves[stage]) + along(&rows.gradient, &stages.moves[stage])) / 2.0
+                        (along(&self.start.1, &stages.moves[stage]) + along(gradient, &stages.moves[stage])) / 2.0
                     } else {
                         value - self.start.0
                     };
@@ -109,6 +111,12 @@ impl ElementRows {
                 Law::Push(_) => (rows.target, 0.0, 0.0),
             };
             (rows.force, rows.stiffness, rows.damping) = (force, stiffness, damping);
+            if system.is_factored {
+                // The change of force is huge until it is solved for, so it must act along the matrix's own direction.
+                system.push(stage, &fresh, rows.previous);
+                system.push(stage, &rows.gradient, force - rows.previous);
+                continue;
+            }
             system.push(stage, &rows.gradient, force);
             if stiffness != 0.0 || damping != 0.0 {
                 system.resist(

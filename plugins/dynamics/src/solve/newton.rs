@@ -14,6 +14,8 @@ const MOST_ITERATIONS: usize = 16;
 const STRICT_ITERATIONS: usize = 6;
 /// The share of a step's allowed error that Newton's method may leave.
 const CONVERGED: f64 = 3e-3;
+/// After a first correction below this share of the bodies' sizes, the first matrix still serves for the second.
+const SLIGHT_CORRECTION: f64 = 1e-3;
 /// How much stiffer than the heaviest body's inertia a joint is made within one iteration. Each iteration cuts its
 /// violation by about this factor. Far more would drown light bodies in rounding.
 const FIRMNESS: f64 = 1e7;
@@ -170,6 +172,8 @@ impl Island {
         let inertial = self.mass / (step * step);
         let firmness = (1e3 * stiffest).min(1e3 * FIRMNESS * inertial).max(firmness * inertial);
         let mut last_size = f64::INFINITY;
+        let is_smooth =
+            self.contacts.is_empty() && self.elements.iter().all(|&index| state.element(index).law.most().is_none());
         for iteration in 0..MOST_ITERATIONS {
             let is_tiny = self.spread(state, workspace);
             let Workspace { poses, moves, velocities, matrix, sides, .. } = workspace;
@@ -194,13 +198,17 @@ impl Island {
             if iteration == 0 {
                 self.begin_rows(state, &stages);
             }
-            matrix.clear(&self.pattern);
+            let is_factored =
+                is_smooth && iteration == 1 && last_size * mechanism.settings.accuracy < SLIGHT_CORRECTION;
+            if !is_factored {
+                matrix.clear(&self.pattern);
+            }
             sides.resize(self.bodies.len(), [0.0; 9]);
             let pattern = std::mem::take(&mut self.pattern);
             let progress = self.iterate(
                 state,
                 &stages,
-                &mut System { pattern: &pattern, places: attempt.places, matrix, sides, step },
+                &mut System { pattern: &pattern, places: attempt.places, matrix, sides, step, is_factored },
                 iteration == 0,
             );
             self.pattern = pattern;
@@ -253,7 +261,9 @@ impl Island {
             contact_rows::track(group, contacts, stages, is_first);
             contact_rows::assemble(group, contacts, stages, system);
         }
-        system.matrix.factor(system.pattern);
+        if !system.is_factored {
+            system.matrix.factor(system.pattern);
+        }
         system.matrix.solve(system.pattern, system.sides);
         let mut progress = Progress::default();
         for rows in &mut self.element_rows {
@@ -276,13 +286,12 @@ impl Island {
         for (place, &body) in self.bodies.iter().enumerate() {
             let (masses, gravity) = (stages.mechanism.bodies[body].masses(), stages.mechanism.free_fall(body));
             let accelerations = apply(&RATE, &self.speed_ups[place], 1.0 / stages.step);
-            let block = system.matrix.block(system.pattern, place, place);
-            for (stage, freedom) in (0..3).flat_map(|stage| (0..3).map(move |freedom| (stage, freedom))) {
-                system.sides[place][3 * stage + freedom] =
-                    masses[freedom] * (gravity[freedom] - accelerations[stage][freedom]);
-                (0..3).for_each(|other| {
-                    block[3 * stage + freedom][3 * other + freedom] = masses[freedom] * squared[stage][other]
-                });
+            system.sides[place] =
+                std::array::from_fn(|row| masses[row % 3] * (gravity[row % 3] - accelerations[row / 3][row % 3]));
+            if !system.is_factored {
+                for (row, entries) in system.matrix.block(system.pattern, place, place).iter_mut().enumerate() {
+                    (0..3).for_each(|other| entries[3 * other + row % 3] = masses[row % 3] * squared[row / 3][other]);
+                }
             }
         }
     }

@@ -21,6 +21,8 @@ pub(super) struct System<'a> {
     /// The unbalanced forces; once solved, ΔZ.
     pub sides: &'a mut [[f64; 9]],
     pub step: f64,
+    /// Whether the matrix holds the last iteration's factors, which serve again.
+    pub is_factored: bool,
 }
 
 impl System<'_> {
@@ -37,18 +39,30 @@ impl System<'_> {
     /// Says that the force along `direction` at `stage` falls by `weights[j]` for each unit of `row` · ΔZ at stage j.
     #[inline]
     pub fn resist(&mut self, stage: usize, direction: Row, row: Row, weights: [f64; 3]) {
-        for (pushed, along) in
-            direction.iter().map(|(body, twist)| (self.places[*body], twist)).filter(|(place, _)| *place != FIXED)
-        {
-            for (moved, rate) in
-                row.iter().map(|(body, twist)| (self.places[*body], twist)).filter(|(place, _)| *place != FIXED)
+        if weights[(stage + 1) % 3] == 0.0 && weights[(stage + 2) % 3] == 0.0 {
+            return self.couple::<3>(stage, stage, direction, row, |rate, column| rate[column] * weights[stage]);
+        }
+        self.couple::<9>(stage, 0, direction, row, |rate, column| rate[column % 3] * weights[column / 3]);
+    }
+
+    /// Adds `direction` times the N `entries` of each body of `row`, to the columns from those of the stage `first`.
+    #[inline(always)]
+    fn couple<const N: usize>(
+        &mut self,
+        stage: usize,
+        first: usize,
+        direction: Row,
+        row: Row,
+        entries: impl Fn(&Twist, usize) -> f64,
+    ) {
+        let places = self.places;
+        for (moved, rate) in row.iter().map(|(body, rate)| (places[*body], rate)).filter(|own| own.0 != FIXED) {
+            let entries: [f64; N] = std::array::from_fn(|column| entries(rate, column));
+            for (pushed, along) in direction.iter().map(|(body, own)| (places[*body], own)).filter(|own| own.0 != FIXED)
             {
-                let block = self.matrix.block(self.pattern, pushed, moved);
-                for (other, weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
-                    let rate = rate * *weight;
-                    for i in 0..3 {
-                        (0..3).for_each(|j| block[3 * stage + i][3 * other + j] += along[i] * rate[j]);
-                    }
+                let lines = &mut self.matrix.block(self.pattern, pushed, moved)[3 * stage..][..3];
+                for (i, line) in lines.iter_mut().enumerate() {
+                    line[3 * first..][..N].iter_mut().zip(entries).for_each(|(sum, entry)| *sum += along[i] * entry);
                 }
             }
         }
