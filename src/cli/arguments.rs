@@ -36,10 +36,11 @@ pub struct Common {
 }
 
 impl Common {
-    /// The `--set` flags, as they would be typed again.
-    pub fn as_flags(&self) -> String {
+    /// The `--set` flags, as they would be typed again, but for those of the params that a run has values for.
+    pub fn as_flags(&self, run: Option<&clickwork_study::Trial>) -> String {
         self.set
             .iter()
+            .filter(|(name, _)| run.is_none_or(|own| !own.params.contains_key(name)))
             .map(|(name, value)| format!(" --set {}", super::studies::shell_word(&format!("{name}={value}"))))
             .collect()
     }

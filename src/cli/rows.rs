@@ -12,6 +12,8 @@ pub struct Rows {
     writer: csv::Writer<Replacement>,
     /// The first write that failed. Later rows are dropped.
     failure: Option<csv::Error>,
+    /// The time and the probes of the latest moment, unless it was a row. It ends a run that stops early.
+    unwritten: Vec<f64>,
 }
 
 impl Rows {
@@ -23,11 +25,14 @@ impl Rows {
                 std::iter::once("t".into()).chain(questions.probes.iter().map(|probe| as_csv_text(&probe.name))),
             )
             .err();
-        Ok(Self { path: path.into(), writer, failure })
+        Ok(Self { path: path.into(), writer, failure, unwritten: Vec::new() })
     }
 
     pub fn add(&mut self, sample: Sample) {
-        if sample.is_row && self.failure.is_none() {
+        self.unwritten.clear();
+        if !sample.is_row {
+            self.unwritten.extend([sample.time].iter().chain(sample.values));
+        } else if self.failure.is_none() {
             // Three times 0.1 should read 0.3.
             let time = format!("{:.14e}", sample.time).parse().unwrap_or(sample.time);
             self.failure = self.writer.serialize((time, sample.values)).err();
@@ -41,7 +46,10 @@ impl Rows {
         )
     }
 
-    pub fn finish(self) -> Result<(), Stop> {
+    pub fn finish(mut self) -> Result<(), Stop> {
+        if !self.unwritten.is_empty() && self.failure.is_none() {
+            self.failure = self.writer.serialize(&self.unwritten).err();
+        }
         let finished = || self.writer.into_inner().map_err(|error| error.into_error())?.finish();
         match self.failure.map_or_else(finished, |error| {
             Err(if let csv::ErrorKind::Io(own) = error.kind() { own.kind().into() } else { error.into() })

@@ -67,7 +67,11 @@ pub fn tolerance(options: &ToleranceOptions, common: &Common) -> Result<(), Stop
     let survey = with_crew(format!("trying {} samples", plan.total()), &options.studying, |crew| {
         subject.survey(plan, options.shard, crew)
     })?;
-    let opener = format!("{}{}", shell_word(&options.studying.playing.model.to_string_lossy()), common.as_flags());
+    let opener = format!(
+        "{}{}",
+        shell_word(&options.studying.playing.model.to_string_lossy()),
+        common.as_flags(survey.runs.first())
+    );
     report(&survey, &Reports { csv: options.csv.clone(), map: None }, Some(&opener), common)
 }
 
@@ -243,7 +247,7 @@ pub fn optimize(options: &OptimizeOptions, common: &Common) -> Result<(), Stop> 
         let opener = format!(
             "clickwork {}{}{}",
             shell_word(&options.studying.playing.model.to_string_lossy()),
-            common.as_flags(),
+            common.as_flags(Some(&found.trial)),
             as_flags(&found.trial)
         );
         output::print(&format!("{table}\n\n{verdict} It took {} runs. To open it:\n  {opener}", found.runs))?;

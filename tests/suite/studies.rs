@@ -78,6 +78,27 @@ fn scatter_that_comes_nowhere_near_a_limit_is_not_ranked() {
 }
 
 #[test]
+fn a_suffix_on_a_param_that_counts_in_other_units_is_caught() {
+    let model = "format = 1\n[params]\nrate = { value = 1, unit = 'rpm' }\nsize = { value = 1, unit = 'mm' }";
+    for (line, code, is_caught) in [
+        ("sweep model.toml --vary rate=-60rpm:90:2", 2, true),
+        ("solve model.toml --set rate=1rev", 0, false),
+        ("solve model.toml --set rate=60rpm", 0, true),
+        ("sweep model.toml --vary size=1in:2in:2", 0, false),
+    ] {
+        let reply = clickwork(model, line);
+        assert_eq!((reply.code, reply.err.contains("write 60 alone")), (code, is_caught), "{line}: {}", reply.err);
+    }
+}
+
+#[test]
+fn the_rows_of_a_run_that_jams_end_at_the_jam() {
+    let reply = clickwork(RAM, "run model.toml --set size=2 --set push=20 --json --csv rows.csv");
+    let last: f64 = reply.csv.lines().last().unwrap().split(',').next().unwrap().parse().unwrap();
+    assert_near(last, number(&reply.json()["halt"]["time"]), 1e-12);
+}
+
+#[test]
 fn neither_threads_nor_shards_change_a_result() {
     for (model, study) in [
         (RAM, "sweep model.toml --vary push=0:20:7 --vary size=1:3:2"),

@@ -147,7 +147,7 @@ const PARAMS: &[Key] = &[
     may("max", Number, "The high end of its slider"),
     may("step", Positive, "What its slider moves by, such as 1 for a count"),
     may("tolerance", NotNegative, "How far it may be off, either way, as three standard deviations"),
-    may("unit", Text, "The unit shown beside its slider; a suffix on `value` or `min` gives it too"),
+    may("unit", Text, "A label for its slider, which converts nothing; a suffix on `value` or `min` gives one too"),
 ];
 const SKETCH: &[Key] = &[must("value", Anything, "A number, point, curve or region")];
 const CONSTRAINTS: &[Key] = &[
@@ -303,7 +303,7 @@ const FLEXURES: &[Key] = &[
     must(
         "parts",
         Names(Table::Parts),
-        "The part that it is clamped to at `from`, and the one at `to` unless that end is free",
+        "The part that it is clamped to at `from`; or a list of that and the one at `to`",
     ),
     must("from", Point, "One end of its centre line"),
     must("to", Point, "The other end"),
@@ -312,7 +312,7 @@ const FLEXURES: &[Key] = &[
     may("z", Number, "Where it starts along the plane's normal; 0 by default"),
     may("material", Name(Table::Materials), "What it is made of; `steel` by default"),
     may("damping", NotNegative, "The damping of its first mode, as a share of critical; 0.01 by default"),
-    may("hinges", Positive, "How many places it bends at; 20 by default"),
+    may("hinges", Positive, "How many places it bends at, from 2 to 500; 20 by default"),
     may("collide", Flag, "`false` lets it pass through everything"),
 ];
 const PROBES: &[Key] = &[must("value", Reading, "A number at each moment")];
@@ -325,7 +325,11 @@ const CHECKS: &[Key] = &[
 const RUN: &[Key] = &[
     may("duration", Positive, "Seconds to simulate; 1 by default"),
     may("sample", Positive, "Seconds between recorded rows; 0.001 by default"),
-    may("accuracy", Positive, "The error allowed in a step, as a share of each part's size; 1e-5 by default"),
+    may(
+        "accuracy",
+        Positive,
+        "The error allowed in a step, as a share of each part's size, from 1e-12 to 0.1; 1e-5 by default",
+    ),
     may("engine", Choice(&["spring", "rigid"]), "`spring` by default; `rigid` is for crowds of loose parts"),
 ];
 const TUNING: &[Key] = &[

@@ -1,6 +1,6 @@
 //! The params that a study varies, and between what.
 
-use clickwork_document::{Expression, Table, Term, figure};
+use clickwork_document::{Entry, Expression, Table, Term, Units, figure};
 use serde::{Deserialize, Serialize};
 
 use crate::{Model, ModelError, Subject};
@@ -23,6 +23,25 @@ pub struct Range {
 
 /// How many values a sweep gives a param unless it is told.
 const COUNT: usize = 11;
+
+/// What is amiss if a number with a suffix is given to a param that counts in other units than the model's, as one
+/// labelled `rpm` does. The suffix would convert it to the model's.
+pub(crate) fn double_conversion(param: &Entry, number: &Expression, units: Units) -> Option<String> {
+    let label = param.fields.text("unit")?;
+    match (&number.term, Expression::parse(&format!("1 {label}"), units).ok()?.term) {
+        (Term::Call(_, inner), _) if inner.len() == 1 => double_conversion(param, &inner[0], units),
+        (&Term::Number(value, Some(given)), Term::Number(size, Some(own)))
+            if given == own && (size - 1.0).abs() > 1e-9 =>
+        {
+            let (name, value, meant) = (&param.name, figure(value, 6), figure(value / size, 6));
+            Some(format!(
+                "`{name}` counts in {label}, but a suffix converts to {}, which makes it {value}; write {meant} alone",
+                units.symbol(own)
+            ))
+        }
+        _ => None,
+    }
+}
 
 impl Range {
     /// The value a share of the way along.
@@ -52,9 +71,13 @@ impl Range {
             fault(format!("there is no param `{name}`"))
                 .suggest(name, model.entries(Table::Params).map(|(entry, _)| entry.name.as_str()))
         };
-        let (_, record) = model.entries(Table::Params).find(|(entry, _)| entry.name == name).ok_or_else(unknown)?;
+        let (param, record) = model.entries(Table::Params).find(|(entry, _)| entry.name == name).ok_or_else(unknown)?;
         if record.is_some_and(|own| own.number("value").is_none()) {
             return Err(fault(format!("`{name}` is not a number")));
+        }
+        let mut parsed = bounds.iter().filter_map(|text| Expression::parse(text, model.units()).ok());
+        if let Some(message) = parsed.find_map(|own| double_conversion(param, &own, model.units())) {
+            return Err(fault(message));
         }
         let number = |text: &str| match Expression::parse(text, model.units()).as_ref().map(|own| &own.term) {
             Ok(Term::Number(number, _)) => Ok(*number),

@@ -86,7 +86,7 @@ pub struct Export {
 pub struct Exported {
     /// Its contents.
     pub bytes: Vec<u8>,
-    /// The names of what is in it.
+    /// The names of what is in it, unless it is a picture.
     pub names: Vec<String>,
     /// What was left out, and why.
     pub remarks: Vec<String>,
@@ -117,6 +117,9 @@ impl Export {
             Format::Gif => job.gif(),
             Format::Plots => job.plots(),
         }?;
+        if matches!(format, Format::Png | Format::Gif) {
+            job.made.names.clear();
+        }
         Ok(job.made)
     }
 }
