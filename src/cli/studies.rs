@@ -222,9 +222,11 @@ pub fn optimize(options: &OptimizeOptions, common: &Common) -> Result<(), Stop> 
     })?;
     let Some(found) = found else { return unless_stopped("stopped before any run was done".into()) };
     let Trial { params, passed, probes, checks, error, .. } = &found.trial;
+    let unfinished = "the search was still improving when it ended; more --runs may do better";
+    output::warn(&Vec::from_iter(found.is_cut_short.then(|| unfinished.into())));
     if common.json {
         output::json(
-            &json!({ "params": params, "objective": found.objective, "passed": passed, "probes": probes, "checks": checks, "error": error, "evaluations": found.runs }),
+            &json!({ "params": params, "objective": found.objective, "passed": passed, "probes": probes, "checks": checks, "error": error, "evaluations": found.runs, "cut_short": found.is_cut_short }),
         )?;
     } else {
         let verdict = match (&goal, found.objective) {

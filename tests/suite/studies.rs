@@ -43,7 +43,7 @@ fn a_run_that_jams_or_cannot_be_built_is_a_result() {
 }
 
 const STACK: &str = "format = 1\n[params]\na = { value = 1, tolerance = 0.9 }\nb = { value = '2 * a', tolerance = 0.3 }\nidle = { value = 0, tolerance = 5 }\n\
-    [probes]\nsum = 'b - a + 0 * t'\n[checks]\nfits = { always = 'sum < 1 + sqrt(0.1)' }\n[run]\nduration = 0.001";
+    [probes]\nsum = 'b - a'\n[checks]\nfits = { always = 'sum < 1 + sqrt(0.1)' }\n[run]\nduration = 0.001";
 
 #[test]
 fn a_tolerance_study_finds_the_normal_rate_and_what_matters() {
@@ -145,14 +145,14 @@ fn an_interrupted_study_keeps_what_is_done() {
 
 fn field(objective: &str, check: &str) -> String {
     format!(
-        "format = 1\n[params]\na = {{ value = 9, min = 0, max = 10 }}\nb = {{ value = 9, min = 0, max = 10 }}\n[probes]\ncost = '{objective} + 0 * t'\n[checks]\nok = {{ always = '{check}' }}\n[run]\nduration = 0.001"
+        "format = 1\n[params]\na = {{ value = 9, min = 0, max = 10 }}\nb = {{ value = 9, min = 0, max = 10 }}\n[probes]\ncost = '{objective}'\n[checks]\nok = {{ always = '{check}' }}\n[run]\nduration = 0.001"
     )
 }
 
 #[test]
 fn a_search_finds_the_best_point_on_a_constraint_and_across_a_jump() {
     for (objective, check, best) in [
-        ("a + b", "a * b > 4 + 0 * t", [2.0, 2.0]),
+        ("a + b", "a * b > 4", [2.0, 2.0]),
         ("if(a > 3, a, 20 - a) + abs(b - 7)", "t > -1", [3.0, 7.0]),
         ("b - a", "t > -1", [10.0, 0.0]),
     ] {
@@ -171,13 +171,51 @@ fn a_search_finds_the_best_point_on_a_constraint_and_across_a_jump() {
 }
 
 #[test]
+fn a_search_finds_narrow_windows_and_follows_curved_valleys() {
+    let model = |params: &str, cost: &str, check: &str| {
+        format!(
+            "format = 1\n[params]\n{params}\n[probes]\ncost = '{cost}'\n[checks]\nok = {{ always = '{check}' }}\n[run]\nduration = 0.001"
+        )
+    };
+    let coil = "a^3 * n / (71785 * b^4) >= 1 and (4 * a^2 - a * b) / (12566 * (a * b^3 - b^4)) + 1 / (5108 * b^2) <= 1 and 140.45 * b / (a^2 * n) >= 1";
+    for (params, cost, check, ranges, least, slack) in [
+        ("a = 1", "a", "abs(a - 7.123) < 0.001", "a=0:10", 7.122, 1e-4),
+        ("a = 1", "a + 0.0001 / a", "a > 0", "a=0.001:100000", 0.02, 1e-4),
+        ("a = 1\nb = 0", "(1 + a)^2 + 100 * (b - a^2)^2", "a < 9", "a=-2:2 b=-2:2", 0.0, 1e-6),
+        ("a = { value = 15, min = 1, max = 99, step = 2 }", "a", "a > 0", "a=11.5:20", 13.0, 1e-12),
+        // Arora's tension spring, and its published least weight.
+        ("a = 0.5\nb = 0.1\nn = 10", "(n + 2) * a * b^2", coil, "a=0.25:1.3 b=0.05:0.2 n=2:15", 0.012665, 1e-4),
+    ] {
+        let line = format!("optimize model.toml --minimize cost.max --json --vary {}", ranges.replace(' ', " --vary "));
+        let found = clickwork(model(params, cost, check), &line).json();
+        assert!(found["passed"] == true && (number(&found["objective"]) - least).abs() < slack, "{cost}: {found}");
+    }
+    let hurried = clickwork(field("(a - 3)^2 + b", "a > 0"), "optimize model.toml --minimize cost.max --runs 30");
+    assert!(hurried.err.contains("still improving"), "{}", hurried.err);
+}
+
+#[test]
+fn a_sweep_keeps_to_a_step_unless_it_is_given_a_count() {
+    let model = "format = 1\n[params]\nn = { value = 15, min = 12, max = 25, step = 1 }\n[run]\nduration = 0.001";
+    for (range, expected) in [
+        ("n", &[12.0, 13.0, 15.0, 16.0, 17.0, 19.0, 20.0, 21.0, 22.0, 24.0, 25.0][..]),
+        ("n=12.5:15.5", &[13.0, 14.0, 15.0]),
+        ("n=12:13:3", &[12.0, 12.5, 13.0]),
+    ] {
+        let report = clickwork(model, &format!("sweep model.toml --json --vary {range}")).json();
+        assert_eq!(
+            report["runs"].as_array().unwrap().iter().map(|run| number(&run["params"]["n"])).collect::<Vec<_>>(),
+            expected
+        );
+    }
+}
+
+#[test]
 fn with_no_objective_it_finds_the_middle_of_what_passes() {
     // The circle in a triangle with sides of 3, 4 and 5 has a radius of 1.
-    let found = clickwork(
-        field("0", "a > 1 and b > 2 and 3 * (a - 1) + 4 * (b - 2) < 12 + 0 * t"),
-        "optimize model.toml --json",
-    )
-    .json();
+    let found =
+        clickwork(field("0", "a > 1 and b > 2 and 3 * (a - 1) + 4 * (b - 2) < 12"), "optimize model.toml --json")
+            .json();
     assert!((number(&found["params"]["a"]) - 2.0).hypot(number(&found["params"]["b"]) - 3.0) < 0.25, "{found}");
     assert_near(number(&found["objective"]), 0.1, 0.02);
     let hopeless = clickwork(field("0", "a + t > 11"), "optimize model.toml --json");

@@ -42,6 +42,26 @@ impl Evaluator<'_> {
         }
     }
 
+    /// A check's condition. Its comparisons are kept even where both sides are constant, so that a study can tell how
+    /// near they come to changing.
+    pub fn condition(&self, expression: &Expression) -> Result<Value, Unavailable> {
+        let folded = self.value(expression)?;
+        Ok(self.unfolded(expression).unwrap_or(folded))
+    }
+
+    fn unfolded(&self, expression: &Expression) -> Option<Value> {
+        let plain = |own: &Expression| self.value(own).ok();
+        let Term::Call(name, written) = &expression.term else { return plain(expression) };
+        let arguments: Option<Vec<Value>> = match name.as_str() {
+            "and" | "or" | "not" | "if" => written.iter().map(|own| self.unfolded(own)).collect(),
+            "<" | "<=" | ">" | ">=" | "=" | "!=" => written.iter().map(plain).collect(),
+            _ => None,
+        };
+        let kept =
+            |all: Vec<Value>| Live::call(self.functions.choose(name, written, |index| all[index].kind())?, all).ok();
+        arguments.and_then(kept).or_else(|| plain(expression))
+    }
+
     fn call(&self, call: &Expression, name: &str, written: &[Expression]) -> Result<Value, Unavailable> {
         let forms = self.functions.forms(name);
         let mut arguments = Vec::with_capacity(written.len());

@@ -89,7 +89,9 @@ impl Record {
                     check_equation(expression, evaluator)?;
                 }
                 Written::Expression(expression) => {
-                    let value = evaluator.value(expression)?;
+                    let evaluate =
+                        if field.key.form == Form::Condition { Evaluator::condition } else { Evaluator::value };
+                    let value = evaluate(evaluator, expression)?;
                     check(field.key, &value)
                         .map_err(|message| Diagnostic::new(field.span, message).help(mend(field.key, &value)))?;
                     record.values.push((field.key.name, value));

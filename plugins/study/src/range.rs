@@ -16,9 +16,12 @@ pub struct Range {
     pub to: f64,
     /// How many values a sweep gives it.
     pub count: usize,
-    /// What its values are multiples of, past `from`, in a search.
+    /// The step of its slider, and a value that the steps are counted from.
     #[serde(skip)]
-    pub step: Option<f64>,
+    pub grid: Option<[f64; 2]>,
+    /// Whether a sweep spaces its values evenly, whatever the step.
+    #[serde(skip)]
+    pub is_even: bool,
 }
 
 /// How many values a sweep gives a param unless it is told.
@@ -46,18 +49,32 @@ pub(crate) fn double_conversion(param: &Entry, number: &Expression, units: Units
 impl Range {
     /// The value a share of the way along.
     pub fn at(&self, share: f64) -> f64 {
-        let along = (self.to - self.from) * share;
-        let along = self.step.map_or(along, |step| {
-            (along / step).round().abs().min(((self.to - self.from) / step + 1e-9).abs().floor()) * step.copysign(along)
+        let value = self.from + (self.to - self.from) * share;
+        let value = self.grid.zip(self.notches()).map_or(value, |([step, origin], [first, last])| {
+            origin + step * ((value - origin) / step).round().clamp(first, last)
         });
         // Three steps of 0.1 should read 0.3, and the middle of a range round zero should be zero.
-        let (size, value) = (self.from.abs().max(self.to.abs()), self.from + along);
+        let size = self.from.abs().max(self.to.abs());
         if value.abs() < 1e-14 * size { 0.0 } else { figure(value, 13).parse().unwrap_or(value) }
+    }
+
+    /// The numbers of the first and the last step within it, if it has any.
+    fn notches(&self) -> Option<[f64; 2]> {
+        let [step, origin] = self.grid?;
+        let [low, high] = [self.from.min(self.to), self.from.max(self.to)].map(|own| (own - origin) / step);
+        Some([(low - 1e-9).ceil(), (high + 1e-9).floor()]).filter(|[first, last]| first <= last)
+    }
+
+    /// The same for a sweep of `most` values on its steps, or of every step if there are fewer.
+    pub fn counted(self, most: usize) -> Self {
+        let count = self.notches().map_or(most, |[first, last]| most.min((last - first + 1.0) as usize));
+        Self { from: self.at(0.0), to: self.at(1.0), count, ..self }
     }
 
     /// A sweep's value at a place among its `count`.
     pub fn value(&self, place: usize) -> f64 {
-        Self { step: None, ..self.clone() }.at(place as f64 / (self.count - 1).max(1) as f64)
+        let grid = self.grid.filter(|_| !self.is_even);
+        Self { grid, ..self.clone() }.at(place as f64 / (self.count - 1).max(1) as f64)
     }
 
     fn read(text: &str, model: &Model) -> Result<Self, clickwork_document::Diagnostic> {
@@ -106,7 +123,9 @@ impl Range {
             [from, to, many] => (number(from)?, number(to)?, count(many)?),
             _ => return Err(fault("write it as NAME=FROM:TO:COUNT".into())),
         };
-        Ok(Self { name: name.into(), from, to, count, step: own("step").ok() })
+        let grid = own("step").ok().map(|step| [step, own("min").or(own("value")).unwrap_or(from)]);
+        let range = Self { name: name.into(), from, to, count, grid, is_even: bounds.len() == 3 };
+        Ok(if range.is_even { range } else { range.counted(COUNT) })
     }
 }
 

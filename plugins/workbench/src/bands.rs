@@ -85,7 +85,8 @@ pub(crate) fn update(desk: &mut Desk) {
                 from: min.min(max),
                 to: min.max(max),
                 count: 0,
-                step: record.number("step"),
+                grid: record.number("step").map(|step| [step, min.min(max)]),
+                is_even: false,
             };
             let mut band = Band { range, basis: hasher.finish(), passes: BTreeMap::new(), stale: BTreeMap::new() };
             match old.iter().position(|own| own.range == band.range).map(|place| old.swap_remove(place)) {

@@ -1,5 +1,6 @@
 //! The best values within bounds that pass every check.
 
+mod descent;
 mod evolution;
 mod fit;
 mod middle;
@@ -11,11 +12,8 @@ use clickwork_document::Table;
 pub use fit::Fit;
 
 use crate::{Crew, ModelError, Range, Subject, Trial};
-use evolution::{Evolution, Point};
+use evolution::Point;
 
-/// A descent ends when its candidates lie within this share of each range, or it has long found nothing better.
-const SETTLED: f64 = 2e-4;
-const MOST_IDLE_BROODS: usize = 25;
 const MOST_RUNS: usize = 100_000;
 
 /// What is sought.
@@ -42,6 +40,8 @@ pub struct Found {
     pub runs: usize,
     /// The params that are at an end of their ranges, beyond which better may lie.
     pub at_bounds: Vec<String>,
+    /// Whether it was still improving when its runs were spent.
+    pub is_cut_short: bool,
 }
 
 struct Seen {
@@ -59,6 +59,8 @@ struct Search<'a> {
     /// The designer's own values.
     start: Point,
     brood: usize,
+    /// The runs that it means to make, and the most that it may while it is still improving.
+    planned: usize,
     budget: usize,
     asked: usize,
     seen: Vec<Seen>,
@@ -116,16 +118,13 @@ impl Subject {
             size,
             ranges.iter().map(|own| share(own).filter(|own| own.is_finite()).map_or(0.5, |own| own.clamp(0.0, 1.0))),
         );
-        let usual = match goal {
-            Goal::Margin => 60 + 80 * size,
-            Goal::Fit(_) => 800 * size,
-            _ => 100 + 200 * size,
+        let (usual, stretch) = match goal {
+            Goal::Margin => (60 + 80 * size, 1),
+            Goal::Fit(_) => (800 * size, 2),
+            _ => (100 + 200 * size, 10),
         };
-        let (brood, budget, rng) = (
-            2 * (3.0 + 1.5 * (size as f64).ln()) as usize,
-            runs.unwrap_or(usual).min(MOST_RUNS),
-            fastrand::Rng::with_seed(seed),
-        );
+        let [planned, budget] = [usual, usual * stretch].map(|own| runs.unwrap_or(own).min(MOST_RUNS));
+        let (brood, rng) = (2 * (3.0 + 1.5 * (size as f64).ln()) as usize, fastrand::Rng::with_seed(seed));
         let mut search = Search {
             subject: self,
             ranges,
@@ -134,6 +133,7 @@ impl Subject {
             rng,
             start,
             brood,
+            planned,
             budget,
             asked: 0,
             seen: Vec::new(),
@@ -141,7 +141,7 @@ impl Subject {
             misses: HashMap::new(),
         };
         search.explore();
-        search.descend();
+        let is_cut_short = search.descend() && *goal != Goal::Margin;
         if *goal == Goal::Margin {
             search.widen();
         }
@@ -154,16 +154,25 @@ impl Subject {
             .first()
             .map(|&own| (&search.seen[own], search.seen[own].objective)));
         Ok(best.map(|(own, objective)| {
-            let ends = ranges.iter().zip(&own.point).filter(|(_, share)| (**share - 0.5).abs() > 0.5 - 10.0 * SETTLED);
+            let ends = ranges
+                .iter()
+                .zip(&own.point)
+                .filter(|(range, share)| [range.at(0.0), range.at(1.0)].contains(&range.at(**share)));
             let at_bounds = ends.map(|(range, _)| range.name.clone()).collect();
-            Found { trial: own.trial.clone(), objective, runs: search.seen.len(), at_bounds }
+            Found { trial: own.trial.clone(), objective, runs: search.seen.len(), at_bounds, is_cut_short }
         }))
     }
 }
 
 impl Search<'_> {
     fn has_runs_left(&self) -> bool {
-        self.asked < self.budget && (self.crew.progress)(self.asked as f64 / self.budget as f64)
+        self.asked < self.budget && (self.crew.progress)(self.share(self.asked))
+    }
+
+    /// The share of the search that so many runs are likely to be. It never goes back, however long that is stretched.
+    fn share(&self, runs: usize) -> f64 {
+        let share = runs as f64 / self.planned as f64;
+        if self.budget > self.planned { share / (share + 0.5) } else { share }
     }
 
     /// Runs those of some points that are new, all at once. Gives each one's place among the seen.
@@ -193,7 +202,7 @@ impl Search<'_> {
                 self.goal.figure().and_then(|(probe, stat)| trial.probes.get(probe)?[stat].as_f64()).or(distance);
             Some((new[place], Seen { point: point.clone(), trial, objective }))
         };
-        let shares = [self.asked, self.asked + points.len()].map(|own| own as f64 / self.budget as f64);
+        let shares = [self.asked, self.asked + points.len()].map(|own| self.share(own));
         for (own, seen) in self.crew.each(new.len(), shares, run) {
             self.places.insert(keys[own].clone(), self.seen.len());
             self.seen.push(seen);
@@ -227,7 +236,7 @@ impl Search<'_> {
     /// Tries the designer's values, and a Latin hypercube over all the ranges.
     fn explore(&mut self) {
         let (size, count) =
-            (self.start.len(), (self.budget / if *self.goal == Goal::Margin { 4 } else { 8 }).min(2000));
+            (self.start.len(), (self.planned / if *self.goal == Goal::Margin { 4 } else { 8 }).min(2000));
         let column = |_| {
             let mut cells: Vec<f64> = (0..count).map(|cell| (cell as f64 + self.rng.f64()) / count as f64).collect();
             self.rng.shuffle(&mut cells);
@@ -246,43 +255,5 @@ impl Search<'_> {
         }
         misses.values_mut().for_each(|own| own.sort_by(f64::total_cmp));
         self.misses = misses.into_iter().filter_map(|(name, own)| Some((name, -own.get(own.len() / 2)?))).collect();
-    }
-
-    /// Descends from the best runs in turn, passing over those near an earlier start, and at last polishes the best.
-    /// For a margin it stops once anything passes.
-    fn descend(&mut self) {
-        let (explored, mut starts) = (self.ranked((0..self.seen.len()).collect()), Vec::<Point>::new());
-        let goes_on = |search: &Self| {
-            search.has_runs_left() && (*search.goal != Goal::Margin || search.seen.iter().all(|own| !own.trial.passed))
-        };
-        let size = self.start.len();
-        while goes_on(self) {
-            let is_new = |point: &&Point| starts.iter().all(|own| own.metric_distance(point) > 0.2);
-            let (is_last, best) = (10 * self.asked > 8 * self.budget, self.ranked((0..self.seen.len()).collect()));
-            let fresh = explored.iter().map(|&own| &self.seen[own].point).find(is_new).filter(|_| !is_last);
-            let Some(start) = fresh.or(best.first().map(|&own| &self.seen[own].point)) else { return };
-            let (is_polish, mut record, mut idle) = (fresh.is_none(), [f64::MAX; 2], 0);
-            let mut evolution =
-                Evolution::new(start.clone(), if is_polish { 0.02 } else { 0.08 + 0.1 / size as f64 }, self.brood);
-            starts.push(start.clone());
-            while goes_on(self) && evolution.spread() > SETTLED && idle < MOST_IDLE_BROODS {
-                let brood = evolution.brood(&mut self.rng);
-                let places = self.try_all(brood.clone());
-                let mut order: Vec<usize> = (0..places.len()).collect();
-                order.sort_by(|&a, &b| {
-                    self.rank(places[a]).partial_cmp(&self.rank(places[b])).unwrap_or(std::cmp::Ordering::Equal)
-                });
-                let Some(first) =
-                    order.first().filter(|_| places.len() == brood.len()).map(|&own| self.rank(places[own]))
-                else {
-                    return;
-                };
-                (record, idle) = if first < record { (first, 0) } else { (record, idle + 1) };
-                evolution.learn(&order.into_iter().map(|own| &brood[own]).collect::<Vec<_>>());
-            }
-            if is_polish && self.seen.iter().any(|own| own.trial.passed) {
-                return;
-            }
-        }
     }
 }

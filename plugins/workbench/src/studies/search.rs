@@ -80,7 +80,7 @@ pub(super) fn draw_settings(ui: &mut egui::Ui, desk: &mut Desk) {
 }
 
 pub(super) fn draw_outcome(ui: &mut egui::Ui, desk: &mut Desk, goal: &Goal, found: Option<&Found>) {
-    let Some(Found { trial, objective, runs, at_bounds }) = found else { return };
+    let Some(Found { trial, objective, runs, at_bounds, is_cut_short }) = found else { return };
     theme::heading(ui, &format!("Best of {runs} runs"), |_| {});
     for (name, value) in &trial.params {
         theme::row(ui, name, |ui| {
@@ -103,6 +103,7 @@ pub(super) fn draw_outcome(ui: &mut egui::Ui, desk: &mut Desk, goal: &Goal, foun
         (_, None) => "Every run passed.".into(),
     };
     ui.colored_label(if trial.passed { colors::PASS } else { colors::FAIL }, verdict);
+    is_cut_short.then(|| ui.weak("It was still improving. More runs may do better."));
     if desk.button(ui, "Use these", "Give the model these values", Button::new("Use these")) {
         open(desk, trial);
     }

@@ -36,11 +36,7 @@ pub(super) fn draw_settings(ui: &mut egui::Ui, desk: &mut Desk) {
         settings.count,
     );
     draw_start(ui, desk, move |subject, crew| {
-        let mut ranges = subject.ranges(&chosen)?;
-        for range in &mut ranges {
-            range.count =
-                range.step.map_or(count, |step| count.min(((range.to - range.from).abs() / step + 1e-9) as usize + 1));
-        }
+        let ranges = subject.ranges(&chosen)?.into_iter().map(|range| range.counted(count)).collect();
         subject.survey(Plan::Sweep { ranges }, None, crew).map(Outcome::Survey)
     });
 }
