@@ -17,7 +17,7 @@ pub(crate) fn gap(mechanism: &Mechanism, pieces: [PieceId; 2], poses: &[Pose]) -
             let [low, high] = shared_depth(a, b, &placed.relation);
             outlines[0].region.moved(&into_other[0]).distance(&outlines[1].region).hypot((low - high).max(0.0))
         }
-        Layout::Across([a, b]) => nearest(a, b).0.min(nearest(b, a).0).max(0.0),
+        Layout::Across([a, b]) => nearest(b, a, nearest(a, b, f64::INFINITY).0).0.max(0.0),
         Layout::Stop(_) => 0.0,
     }
 }
@@ -34,7 +34,8 @@ pub(crate) fn overlap(mechanism: &Mechanism, pieces: [PieceId; 2], poses: &[Pose
             (2.0 * section.area / common.perimeter(), frames[1].point(section.centroid).push(*z))
         }
         Layout::Across([a, b]) => {
-            let (distance, point) = [nearest(a, b), nearest(b, a)].into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
+            let (distance, point) =
+                [nearest(a, b, 0.0), nearest(b, a, 0.0)].into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
             (-distance, point)
         }
         Layout::Stop(_) => return None,
@@ -51,9 +52,10 @@ pub(crate) fn overlap(mechanism: &Mechanism, pieces: [PieceId; 2], poses: &[Pose
     (thickness > 0.0).then(|| (thickness, mechanism.bodies[pieces[0].0].plane.to_world(point.xy(), point.z)))
 }
 
-/// The least signed distance from the side wall of one prism to another prism, and where on the wall it is.
-fn nearest(from: &Prism, to: &Prism) -> (f64, Vec3) {
-    let mut best = (f64::INFINITY, Vec3::zeros());
+/// The least signed distance from the side wall of one prism to another prism, and where on the wall it is. It looks no
+/// farther than `limit`.
+fn nearest(from: &Prism, to: &Prism, limit: f64) -> (f64, Vec3) {
+    let mut best = (limit, Vec3::zeros());
     let height = from.z[1] - from.z[0];
     for edge in from.outline.region.edges() {
         let at = |along: f64, up: f64| from.place(Edge::at(edge, along), from.z[0] + up * height);
@@ -66,6 +68,10 @@ fn nearest(from: &Prism, to: &Prism) -> (f64, Vec3) {
         let Some(mut low) = grid.map(measure).min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
         for halving in 0..24 {
             let (reach, (along, up)) = (0.5f64.powi(halving), low.1);
+            // The moves that are left add up to twice this one.
+            if low.0 - reach * (edge.length() / 8.0).max(height / 2.0) >= best.0 {
+                break;
+            }
             let around = [(-1.0, 0.0), (1.0, 0.0), (0.0, -4.0), (0.0, 4.0)].map(|(x, y)| {
                 measure(((along + x * reach / 16.0).clamp(0.0, 1.0), (up + y * reach / 16.0).clamp(0.0, 1.0)))
             });

@@ -13,8 +13,8 @@ use crate::solve::{Attempt, Island, Islands, Workspace, share_out};
 
 /// The longest step, in recorded rows.
 const LONGEST_STEP: f64 = 100.0;
-/// The most that one step may be longer than the last.
-const MOST_GROWTH: f64 = 6.0;
+/// The most that one step may be longer than the last, for each degree of caution.
+const MOST_GROWTH: [f64; 4] = [6.0, 3.0, 2.0, 1.3];
 /// A run that takes this many steps within a thousandth of a row has stopped getting anywhere.
 const MOST_IDLE_STEPS: u32 = 20_000;
 /// A driven linkage that needs this many minute steps in a row, with no blow to account for them, is at a dead point.
@@ -43,7 +43,9 @@ pub struct Simulation {
 
 /// Why a step was taken back, and the share of it to try next.
 enum Refusal {
-    /// It was too long to be solved, or to be accurate.
+    /// Newton's method did not converge.
+    Unsolved,
+    /// It was too long to be accurate, or safe.
     TooLong(f64),
     /// It ran into something.
     Touched(f64),
@@ -141,11 +143,19 @@ impl Simulation {
         // Two equal steps to a limit are better than a long one and a sliver.
         let left = limit - self.state.time;
         step = if left <= step * (1.0 + 1e-9) { left } else { step.min(left / 2.0) };
+        let (mut failures, mut least_cut) = (0, 1e-9);
         loop {
             let end = if step >= left { limit } else { self.state.time + step };
-            match self.attempt(end, step < sliver) {
+            match self.attempt(end, step < sliver, failures) {
                 Ok(()) => return self.check_progress(),
-                Err(Refusal::Touched(share)) => step *= share.min(1.0 - 1e-9),
+                // A touch that recedes as the step is cut must not be crept up on.
+                Err(Refusal::Touched(share)) => {
+                    (step, least_cut) = (step * share.min(1.0 - least_cut), (100.0 * least_cut).min(0.3))
+                }
+                Err(Refusal::Unsolved) => {
+                    (step, failures) = (0.3 * step, failures + 1);
+                    (self.state.next_step, self.state.caution) = (step, MOST_GROWTH.len() - 1);
+                }
                 Err(Refusal::TooLong(share)) => (step, self.state.next_step) = (step * share, step * share),
             }
             if step < shortest {
@@ -173,9 +183,9 @@ impl Simulation {
 
     /// Tries the step that ends at `end`, and keeps it if nothing is wrong with it. An error that is still there in a
     /// step of an instant is an impulse, which no shorter step would resolve.
-    fn attempt(&mut self, end: f64, is_instant: bool) -> Result<(), Refusal> {
+    fn attempt(&mut self, end: f64, is_instant: bool, failures: usize) -> Result<(), Refusal> {
         let step = end - self.state.time;
-        let error = self.solve_islands(end).ok_or(Refusal::TooLong(0.3))?;
+        let error = self.solve_islands(end, failures).ok_or(Refusal::Unsolved)?;
         let error = if is_instant && !self.state.contacts.is_empty() { error.min(0.1) } else { error };
         // The estimate is of fourth order in the step.
         let fitting = 0.85 * error.max(1e-8).sqrt().sqrt().recip();
@@ -194,9 +204,9 @@ impl Simulation {
         // was cut short for another reason says nothing against the longer one that was proposed.
         let fitting_step = step * fitting;
         let proposed = fitting_step
-            .min(step * MOST_GROWTH)
+            .min(step * MOST_GROWTH[self.state.caution])
             .min(1.6 * self.state.fitting_step)
-            .max(if fitting >= MOST_GROWTH { self.state.next_step } else { 0.0 });
+            .max(if fitting >= MOST_GROWTH[0] { self.state.next_step } else { 0.0 });
         let next_step = proposed.min(LONGEST_STEP * self.state.mechanism.settings.sample);
         let velocities: Vec<Twist> =
             self.state.velocities.iter().zip(&speed_ups).map(|(old, change)| old + change).collect();
@@ -216,14 +226,14 @@ impl Simulation {
         if let Some(share) = survey.take_back {
             return Err(Refusal::Touched(share));
         }
-        self.state.fitting_step = fitting_step;
+        (self.state.fitting_step, self.state.caution) = (fitting_step, self.state.caution.saturating_sub(1));
         self.keep(end, next_step, survey);
         Ok(())
     }
 
     /// The worst error of any island, unless one could not be solved.
-    fn solve_islands(&mut self, end: f64) -> Option<f64> {
-        let attempt = Attempt { state: &self.state, poses: &self.poses, places: &self.islands.places, end };
+    fn solve_islands(&mut self, end: f64, failures: usize) -> Option<f64> {
+        let attempt = Attempt { state: &self.state, poses: &self.poses, places: &self.islands.places, end, failures };
         let solve = |islands: &mut [Island], workspace: &mut Workspace| {
             islands.iter_mut().try_fold(0.0_f64, |worst, island| {
                 island.attempt(attempt, workspace);

@@ -35,6 +35,8 @@ pub struct State {
     pub(super) next_step: f64,
     /// The step that would have just met the allowed error, as the last one judged it.
     pub(super) fitting_step: f64,
+    /// For how many more steps their growth is held back, since Newton's method has lately failed.
+    pub(super) caution: usize,
     /// The longest step that the contacts were surveyed for, and how far each body may move in it.
     pub(super) safe_step: f64,
     pub(crate) leashes: Vec<f64>,
@@ -69,6 +71,7 @@ impl State {
             last_step: 0.0,
             next_step: 1e-3 * mechanism.settings.sample,
             fitting_step: f64::INFINITY,
+            caution: 0,
             safe_step: 0.0,
             leashes: vec![f64::INFINITY; count],
             mechanism,

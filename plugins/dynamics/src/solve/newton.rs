@@ -9,7 +9,8 @@ use crate::Mechanism;
 use crate::model::{Pose, Twist};
 use crate::motion::State;
 
-const MOST_ITERATIONS: usize = 16;
+/// The iterations allowed, by how often the step has failed already. Cutting it is usually quicker than going on.
+const MOST_ITERATIONS: [usize; 3] = [9, 9, 16];
 /// The iterations after which a contact or grip that keeps changing its mind, to no effect, is left as it is.
 const STRICT_ITERATIONS: usize = 6;
 /// The share of a step's allowed error that Newton's method may leave.
@@ -30,6 +31,8 @@ pub(crate) struct Attempt<'a> {
     pub places: &'a [usize],
     /// The time at the end.
     pub end: f64,
+    /// How many longer steps from this state could not be solved.
+    pub failures: usize,
 }
 
 /// Scratch space, with an entry for every body of the mechanism. One serves any number of islands in turn.
@@ -174,7 +177,7 @@ impl Island {
         let mut last_size = f64::INFINITY;
         let is_smooth =
             self.contacts.is_empty() && self.elements.iter().all(|&index| state.element(index).law.most().is_none());
-        for iteration in 0..MOST_ITERATIONS {
+        for iteration in 0..MOST_ITERATIONS[attempt.failures.min(2)] {
             let is_tiny = self.spread(state, workspace);
             let Workspace { poses, moves, velocities, matrix, sides, .. } = workspace;
             let (time, start_poses, start_velocities, still) =
