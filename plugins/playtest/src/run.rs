@@ -34,6 +34,8 @@ pub struct Run {
     /// The time that its script goes on to.
     pub(crate) end: f64,
     keeps_margins: bool,
+    /// Whether the probes are read at the end of each step and at the rows only, and not at the other stages.
+    pub(crate) is_glancing: bool,
     frame: Frame,
     values: Vec<f64>,
     steps: u64,
@@ -56,6 +58,7 @@ impl Run {
             is_approaching: false,
             end: 0.0,
             keeps_margins: false,
+            is_glancing: false,
             values: Vec::new(),
             steps: 0,
             stepping: Duration::ZERO,
@@ -160,7 +163,7 @@ impl Run {
         let began = Instant::now();
         let stepped = self.advance(until).map(|()| self.simulation.stride().stages());
         self.stepping += began.elapsed();
-        let stages = stepped?;
+        let stages = stepped.map(|all| if self.is_glancing { [all[2]; 3] } else { all })?;
         self.steps += 1;
         let (sample, duration) = (self.mechanism().settings.sample, self.findings.duration);
         let questions = self.findings.questions.clone();
