@@ -260,6 +260,11 @@ pub struct Playing {
 }
 
 impl Playing {
+    /// The playtest to replay: the one that is named, or else the model itself if that is one.
+    pub fn saved(&self) -> Option<&PathBuf> {
+        self.playtest.as_ref().or(Some(&self.model).filter(|own| clickwork_study::SavedPlaytest::is_named(own)))
+    }
+
     /// The edits of `[run]` that the flags ask for.
     pub fn edits(&self) -> impl Iterator<Item = Edit> {
         let numbers = [("duration", self.duration), ("accuracy", self.accuracy)]

@@ -112,7 +112,7 @@ fn find(model: &Path) -> Result<Source, ModelError> {
             };
             Err(fault.report(&Source::new(name.clone(), "")).into())
         }
-        _ if is_playtest(model) => Ok(SavedPlaytest::read(model)?.source()),
+        _ if SavedPlaytest::is_named(model) => Ok(SavedPlaytest::read(model)?.source()),
         _ => Ok(Source::read(model)?),
     }
 }
@@ -122,14 +122,10 @@ fn load(model: &Path, common: &Common, others: impl IntoIterator<Item = Edit>) -
     Model::open_with(find(model)?, common.edits().chain(others)).inspect(|model| output::warn(&model.warnings()))
 }
 
-fn is_playtest(path: &Path) -> bool {
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(SavedPlaytest::EXTENSION))
-}
-
 /// Opens a model, and gives what is to be done to it.
 fn load_script(playing: &Playing, common: &Common) -> Result<(Model, Script), ModelError> {
     let mut model = load(&playing.model, common, playing.edits())?;
-    let Some(saved) = playing.playtest.as_ref().or(Some(&playing.model).filter(|own| is_playtest(own))) else {
+    let Some(saved) = playing.saved() else {
         let script = model.script();
         return Ok((model, script));
     };

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::arguments::{Common, OptimizeOptions, Reports, Studying, SweepOptions, ToleranceOptions};
 use super::progress::Progress;
-use super::{Exit, Stop, check_output, find, is_playtest, output};
+use super::{Exit, Stop, check_output, find, output};
 
 /// The most runs, and the most failing samples, that are listed for people.
 const MOST_ROWS: usize = 200;
@@ -28,7 +28,7 @@ fn subject(options: &Studying, common: &Common, outputs: &[&Option<PathBuf>]) ->
         check_output(path, &model, playing)?;
         Replacement::begin(path).map_err(|error| Stop::unwritten(path, error))?;
     }
-    let saved = playing.playtest.as_ref().or(Some(&playing.model).filter(|own| is_playtest(own)));
+    let saved = playing.saved();
     match (outcome, saved) {
         // Other values may well mend a design, but not a misspelling.
         (Err(error), _) if error.blame() == clickwork::Blame::Input || saved.is_some() => return Err(error.into()),

@@ -12,9 +12,14 @@ pub fn open(model: Option<&Path>, common: &Common) -> Result<(), Stop> {
         Err(error) if error.blame() != clickwork::Blame::Design => return Err(error.into()),
         outcome => outcome.err(),
     };
-    let Err(reason) =
-        show(if super::is_playtest(model) { clickwork::Source::default().at(model) } else { find(model)? }, common)
-    else {
+    let Err(reason) = show(
+        if clickwork_study::SavedPlaytest::is_named(model) {
+            clickwork::Source::default().at(model)
+        } else {
+            find(model)?
+        },
+        common,
+    ) else {
         return Ok(());
     };
     if let Some(error) = unsolved {

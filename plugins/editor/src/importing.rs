@@ -43,7 +43,7 @@ impl Board<'_, '_> {
             let is_flat = found.is_ok();
             let sheets: Vec<_> = match found {
                 Ok(found) => {
-                    let few = each().take(if layers.len() > MOST_PARTS { 0 } else { MOST_PARTS });
+                    let few = each().filter(|_| (2..=MOST_PARTS).contains(&layers.len()));
                     let named: Vec<_> =
                         few.filter_map(|(layer, text)| Some((layer, text.clone(), region(&text).ok()?))).collect();
                     if is_part_for_part(named.iter().map(|own| &*own.2), &found) {

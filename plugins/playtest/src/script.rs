@@ -58,6 +58,11 @@ impl Script {
         Self { design, cues: pushed.map(|cue| Cue { design: None, ..cue.clone() }).collect(), end: self.end }
     }
 
+    /// The time that a run of it sets out to reach.
+    pub fn length(&self) -> f64 {
+        self.end.max(self.design.mechanism.settings.duration)
+    }
+
     /// Whether anything is pushed.
     pub fn has_pushes(&self) -> bool {
         self.cues.iter().any(|cue| cue.pushes.as_ref().is_some_and(|pushes| !pushes.is_empty()))

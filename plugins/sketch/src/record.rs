@@ -72,6 +72,11 @@ impl Record {
         self.working = Working(Some(working));
     }
 
+    /// A param's `value`, `min` and `max`, if it has a slider.
+    pub fn slider(&self) -> Option<[f64; 3]> {
+        Some([self.number("value")?, self.number("min")?, self.number("max")?])
+    }
+
     /// What was attached, if it is of this type.
     pub fn working<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
         self.working.0.clone()?.downcast().ok()

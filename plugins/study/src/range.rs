@@ -133,10 +133,9 @@ impl Subject {
     /// Reads ranges written as `NAME`, `NAME=FROM:TO` or `NAME=FROM:TO:COUNT`. With none, it takes every slider's.
     pub fn ranges(&self, texts: &[String]) -> Result<Vec<Range>, ModelError> {
         let model = self.base()?;
-        let has_slider =
-            |record: &clickwork_sketch::Record| ["value", "min", "max"].iter().all(|key| record.number(key).is_some());
-        let sliders =
-            model.entries(Table::Params).filter(|(_, record)| texts.is_empty() && record.is_some_and(has_slider));
+        let sliders = model
+            .entries(Table::Params)
+            .filter(|(_, record)| texts.is_empty() && record.is_some_and(|own| own.slider().is_some()));
         let ranges = texts.iter().chain(sliders.map(|(entry, _)| &entry.name)).map(|text| Range::read(text, &model));
         let ranges = ranges.collect::<Result<Vec<_>, _>>().map_err(|fault| fault.report(&self.source))?;
         match ranges.iter().enumerate().find(|(place, own)| ranges[..*place].iter().any(|other| other.name == own.name))

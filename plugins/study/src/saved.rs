@@ -86,6 +86,11 @@ impl SavedPlaytest {
     /// The extension of its files.
     pub const EXTENSION: &str = "playtest";
 
+    /// Whether a file's name is that of a playtest.
+    pub fn is_named(path: &Path) -> bool {
+        path.extension().is_some_and(|own| own.eq_ignore_ascii_case(Self::EXTENSION))
+    }
+
     /// The file to write at `path` for a script.
     pub fn text_of(script: &Script, path: &Path) -> String {
         let mut source = &script.design.source;

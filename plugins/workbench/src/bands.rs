@@ -71,7 +71,7 @@ pub(crate) fn update(desk: &mut Desk) {
             else {
                 continue;
             };
-            let [Some(_), Some(min), Some(max)] = ["value", "min", "max"].map(|key| record.number(key)) else {
+            let Some([_, min, max]) = record.slider() else {
                 continue;
             };
             let mut hasher = DefaultHasher::new();

@@ -56,9 +56,7 @@ impl Library {
 
     /// Opens a model, or the playtest whose file the source is named for.
     pub(crate) fn open(&mut self, mut source: Source) {
-        let is_playtest =
-            |path: &&Path| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(SavedPlaytest::EXTENSION));
-        match source.path().filter(is_playtest).map(rehearsal) {
+        match source.path().filter(|path| SavedPlaytest::is_named(path)).map(rehearsal) {
             Some(Ok((last, script))) => (source, self.rehearsal) = (last, Some(script)),
             Some(Err(error)) => (source, self.complaint) = (blank(), Some(error.to_string())),
             None => {}

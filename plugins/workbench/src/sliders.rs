@@ -79,7 +79,7 @@ pub(crate) fn draw_params(ui: &mut egui::Ui, desk: &mut Desk) {
     for (entry, record) in
         scene.written(Table::Params).filter_map(|(entity, entry)| Some((entry, scene.evaluated(entity)?.record()?)))
     {
-        let [Some(value), Some(min), Some(max)] = ["value", "min", "max"].map(|key| record.number(key)) else {
+        let Some([value, min, max]) = record.slider() else {
             continue;
         };
         let unit = unit_of(entry, desk.board.scene.document.units());

@@ -27,8 +27,6 @@ pub(crate) fn apply(context: &egui::Context) {
         (visuals.panel_fill, visuals.slider_trailing_fill, visuals.weak_text_color) =
             (Color32::TRANSPARENT, true, Some(colors::FAINT));
         // A blinking cursor would keep the window from sleeping.
-        // A blinking cursor would keep the window awake.
-        visuals.text_cursor.blink = false;
         visuals.text_cursor.blink = false;
         visuals.handle_shape = egui::style::HandleShape::Rect { aspect_ratio: 0.5 };
         // A glyph first drawn at a new offset reaches the screen a frame late, which makes moving numbers flicker.

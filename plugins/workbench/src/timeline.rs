@@ -14,7 +14,7 @@ const NEAR: f32 = 4.0;
 
 /// The length of the whole playtest: the model's duration, or more if it has late pushes.
 pub(crate) fn lap(desk: &Desk) -> f64 {
-    desk.playtest.pushes_on_design().map_or(1.0, |script| script.end.max(script.design.mechanism.settings.duration))
+    desk.playtest.pushes_on_design().map_or(1.0, |script| script.length())
 }
 
 /// The stretch of time that the timeline shows: the playtest, or the recording once that is longer.

@@ -49,7 +49,7 @@ fn palette(pictures: &[Pixmap]) -> Vec<[u8; 3]> {
 
 impl Job<'_> {
     pub fn png(&mut self) -> Result<Vec<u8>, String> {
-        let end = self.script.start().end();
+        let end = self.script.length();
         let times: Vec<f64> = match self.options.time {
             Some(time) if time > end => return Err(format!("the run ends at {end} s, before {time} s")),
             Some(time) => vec![time],
@@ -60,7 +60,7 @@ impl Job<'_> {
     }
 
     pub fn gif(&mut self) -> Result<Vec<u8>, String> {
-        let end = self.script.start().end();
+        let end = self.script.length();
         let speed = self.options.speed.unwrap_or(end / end.clamp(2.0, 10.0));
         let count = (end / speed * 100.0 / f64::from(DELAY)).round().max(1.0) as usize;
         if count > MOST_PICTURES {

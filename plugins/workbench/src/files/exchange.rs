@@ -14,12 +14,16 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|own| extensions.iter().any(|wanted| own.eq_ignore_ascii_case(wanted)))
 }
 
+fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
+    Replacement::write_whole(path, bytes).map_err(|error| format!("{} could not be written: {error}", path.display()))
+}
+
 impl Desk<'_, '_> {
     /// Makes parts of a drawing, or opens a model or a playtest. It asks first if changes would be lost, unless that
     /// has been done.
     pub fn take_file(&mut self, path: &Path, has_asked: bool) -> Result<(), String> {
         if !has_extension(path, &["dxf", "svg", "dwg", "svgz"]) {
-            let source = match has_extension(path, &[SavedPlaytest::EXTENSION]) {
+            let source = match SavedPlaytest::is_named(path) {
                 true => SavedPlaytest::read(path)
                     .map(|_| Source::default().at(path))
                     .map_err(|error| error.reports[0].message.clone())?,
@@ -43,8 +47,7 @@ impl Desk<'_, '_> {
     }
 
     pub(super) fn save_bytes(&mut self, path: &Path, bytes: &[u8]) -> Result<(), String> {
-        Replacement::write_whole(path, bytes)
-            .map_err(|error| format!("{} could not be written: {error}", path.display()))?;
+        write(path, bytes)?;
         self.tell(Ok(format!("Wrote {}", path.display())));
         Ok(())
     }
@@ -56,8 +59,7 @@ impl Desk<'_, '_> {
         }
         self.panels.exporting.start(move |progress| {
             let made = export.make(format, &script, progress)?;
-            Replacement::write_whole(&path, &made.bytes)
-                .map_err(|error| format!("{} could not be written: {error}", path.display()))?;
+            write(&path, &made.bytes)?;
             let remarks = made.remarks.into_iter().take(5).chain(made.halt.map(|halt| halt.to_string()));
             Ok([format!("Wrote {}", path.display())].into_iter().chain(remarks).collect::<Vec<_>>().join("\n"))
         });

@@ -141,9 +141,9 @@ pub(crate) fn keep_draft(
     exits: MessageReader<AppExit>,
 ) {
     let source = document.draft().unwrap_or(document.source());
-    recovery.is_behind =
-        library.is_unsaved(source) && recovery.written.as_ref().is_none_or(|(_, text)| text != source.text());
-    if library.is_open() && !library.is_unsaved(source) {
+    let is_unsaved = library.is_unsaved(source);
+    recovery.is_behind = is_unsaved && recovery.written.as_ref().is_none_or(|(_, text)| text != source.text());
+    if library.is_open() && !is_unsaved {
         recovery.forget();
     } else if recovery.is_behind
         && (!exits.is_empty() || recovery.written.as_ref().is_none_or(|(when, _)| when.elapsed() > INTERVAL))

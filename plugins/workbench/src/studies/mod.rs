@@ -90,11 +90,9 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
 /// The params that have sliders.
 fn sliders(desk: &Desk) -> Vec<String> {
     let scene = &desk.board.scene;
-    let has_slider =
-        |own: &clickwork_sketch::Record| ["value", "min", "max"].iter().all(|key| own.number(key).is_some());
     let params = scene
         .written(Table::Params)
-        .filter(|(entity, _)| scene.evaluated(*entity).and_then(|own| own.record()).is_some_and(has_slider));
+        .filter(|(entity, _)| scene.evaluated(*entity).and_then(|own| own.record()?.slider()).is_some());
     params.map(|(_, entry)| entry.name.clone()).collect()
 }
 
