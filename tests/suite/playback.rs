@@ -171,3 +171,24 @@ fn the_forecast_makes_the_recorded_pushes_on_the_changed_design() {
     bench.play(0.9);
     assert_near(bench.probe(1), 12.5, 1e-9);
 }
+
+#[test]
+fn a_curve_read_afterwards_holds_the_whole_impulse_of_a_blow_however_far_it_is_zoomed_out() {
+    let model = open(
+        "[materials.steel]\nrestitution = 0.6\nstrength = 1e5\n[parts]\nwall = { shape = 'rect([20, 0], 10, 40)', fixed = true }
+        puck = { shape = 'circle([0, 0], 5)', mass = 2, velocity = [100, 0] }\n[probes]\nforce = 'x(contact_force(puck, wall))'",
+    );
+    let forecast = clickwork_playtest::Forecast::make(model.script(), false, || true).unwrap();
+    let (probe, [touch, release]) = (&forecast.findings.questions().probes[0], forecast.engagements[0].spans[0]);
+    assert!(release - touch < 1e-4);
+    let [near, far] = [[2.0 * touch - release, 2.0 * release - touch], [0.0, 1.0]]
+        .map(|span| forecast.recording.curve(probe, span, 1000.0));
+    // 2 g at 0.1 m/s, turned back with e = 0.6.
+    assert_close(
+        near.windows(2).map(|own| (own[1][0] - own[0][0]) * (own[0][1] + own[1][1]) / 2.0).sum(),
+        1.6 * 2e-3 * 0.1,
+        5e-3,
+    );
+    let peak = |curve: &[[f64; 2]]| curve.iter().map(|own| own[1]).fold(0.0, f64::max);
+    assert_close(peak(&far), peak(&near), 5e-3);
+}

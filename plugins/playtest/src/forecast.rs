@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use clickwork_dynamics::{EventKind, Frame, Halt};
+use clickwork_dynamics::{Event, EventKind, Frame, Halt, Stride};
 
-use crate::{Design, Findings, Recording, Script, Thinning};
+use crate::{Design, Findings, Questions, Recording, Sample, Script, Thinning, Watcher};
 
 /// The most that a forecast's recording takes, in bytes.
 const MEMORY: usize = 96 << 20;
@@ -49,49 +49,82 @@ pub struct Forecast {
     pub spent: Duration,
 }
 
+/// What is gathered of a run as it goes.
+struct Gathering<'a> {
+    goes_on: &'a (dyn Fn() -> bool + Sync),
+    end: f64,
+    questions: Arc<Questions>,
+    recording: Recording,
+    /// Those of the stride that is being read.
+    samples: Vec<f64>,
+    curves: Vec<Thinning>,
+    engagements: Vec<Engagement>,
+    places: HashMap<[Arc<str>; 2], usize>,
+    most_stressed: (f64, Option<Frame>),
+}
+
+impl Gathering<'_> {
+    fn engage(&mut self, event: &Event) {
+        let place = *self.places.entry(event.parts.clone()).or_insert(self.engagements.len());
+        if place == self.engagements.len() {
+            self.engagements.push(Engagement { parts: event.parts.clone(), spans: Vec::new() });
+        }
+        let spans = &mut self.engagements[place].spans;
+        match spans.last_mut().filter(|[_, release]| *release == self.end) {
+            Some([_, release]) if event.kind == EventKind::Release => *release = event.time,
+            None if event.kind == EventKind::Touch => spans.push([event.time, self.end]),
+            _ => {}
+        }
+    }
+}
+
+impl Watcher for Gathering<'_> {
+    fn sample(&mut self, Sample { time, values, .. }: Sample) {
+        self.samples.extend(std::iter::once(&time).chain(values));
+        self.curves.iter_mut().zip(values).for_each(|(curve, value)| curve.add([time, *value]));
+    }
+
+    fn stride(&mut self, stride: &Stride) -> bool {
+        self.recording.keep(stride.clone(), self.questions.clone(), std::mem::take(&mut self.samples));
+        for part in &stride.mechanism().elastic_parts {
+            let frame = stride.frame(stride.end());
+            let stress = frame.peak(part).stress;
+            if stress > self.most_stressed.0 {
+                self.most_stressed = (stress, Some(frame));
+            }
+        }
+        stride.events().iter().for_each(|event| self.engage(event));
+        (self.goes_on)()
+    }
+}
+
 impl Forecast {
     /// Runs a script to its end, for as long as `goes_on` says so.
-    pub fn make(script: Script, is_sketchy: bool, goes_on: impl Fn() -> bool) -> Option<Self> {
+    pub fn make(script: Script, is_sketchy: bool, goes_on: impl Fn() -> bool + Sync) -> Option<Self> {
         let (began, design) = (Instant::now(), &script.design);
         let coarse = || Arc::new(design.mechanism.coarsened(SKETCHY.0, design.mechanism.settings.duration / SKETCHY.1));
         let mechanism = if is_sketchy { coarse() } else { design.mechanism.clone() };
         let mut run = script.on(Design { mechanism, ..design.clone() }).start().keeping_margins();
         run.readings.is_glancing = is_sketchy;
-        let (mut recording, mut halt, end) = (Recording::new(MEMORY), None, run.end());
-        let mut curves = vec![Thinning::new(end / STRETCHES); design.questions.probes.len()];
-        let (mut engagements, mut places) = (Vec::<Engagement>::new(), HashMap::new());
-        let mut most_stressed = (0.0, None);
-        while run.time() < end && halt.is_none() {
-            goes_on().then_some(())?;
-            halt = recording.step(&mut run).err();
-            let Some((stride, samples)) = recording.last().filter(|_| halt.is_none()) else { break };
-            samples.for_each(|sample| {
-                curves.iter_mut().zip(&sample[1..]).for_each(|(curve, value)| curve.add([sample[0], *value]))
-            });
-            for part in &stride.mechanism().elastic_parts {
-                let frame = stride.frame(stride.end());
-                let stress = frame.peak(part).stress;
-                if stress > most_stressed.0 {
-                    most_stressed = (stress, Some(frame));
-                }
-            }
-            for event in stride.events() {
-                let place = *places.entry(event.parts.clone()).or_insert(engagements.len());
-                engagements.extend(
-                    (place == engagements.len()).then(|| Engagement { parts: event.parts.clone(), spans: Vec::new() }),
-                );
-                let spans = &mut engagements[place].spans;
-                match spans.last_mut().filter(|[_, release]| *release == end) {
-                    Some([_, release]) if event.kind == EventKind::Release => *release = event.time,
-                    None if event.kind == EventKind::Touch => spans.push([event.time, end]),
-                    _ => {}
-                }
-            }
+        let end = run.end();
+        let mut gathering = Gathering {
+            goes_on: &goes_on,
+            end,
+            questions: design.questions.clone(),
+            recording: Recording::new(MEMORY),
+            samples: Vec::new(),
+            curves: vec![Thinning::new(end / STRETCHES); design.questions.probes.len()],
+            engagements: Vec::new(),
+            places: HashMap::new(),
+            most_stressed: (0.0, None),
+        };
+        let halt = run.play_out(&mut gathering).err();
+        (halt.is_some() || run.time() >= end).then_some(())?;
+        let Gathering { recording, curves, mut engagements, most_stressed, .. } = gathering;
+        let reached = recording.span().map_or(0.0, |[_, last]| last);
+        for [_, release] in engagements.iter_mut().flat_map(|own| own.spans.last_mut()) {
+            *release = release.min(reached);
         }
-        engagements
-            .iter_mut()
-            .flat_map(|own| own.spans.last_mut())
-            .for_each(|[_, release]| *release = release.min(run.time()));
         let (findings, curves) = (run.findings().clone(), curves.iter().map(Thinning::points).collect());
         Some(Self {
             script,

@@ -9,8 +9,8 @@ use clickwork_document::ClickworkSystems;
 
 use crate::{Background, Forecast, Playtest, Prepared, Script};
 
-/// A design whose whole run takes less than this is not sketched first.
-const QUICK: Duration = Duration::from_millis(20);
+/// A design whose whole run takes less than this is not sketched first, since it is ready within a few frames.
+const QUICK: Duration = Duration::from_millis(50);
 /// A first answer that has gone stale may still go on for this long. If each move of a slider cancelled it, nothing
 /// would show until the hand stopped.
 const GRACE: Duration = Duration::from_millis(300);

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use clickwork_dynamics::{Halt, Stride};
 
-use crate::{Run, Sample};
+use crate::{Run, STACK_BYTES, Sample};
 
 /// Strides are handed over once they have taken this long, since waking a thread costs as much as a short one.
 const BATCH: Duration = Duration::from_micros(500);
@@ -38,7 +38,7 @@ impl Run {
         let Self { simulation, findings, readings, steps, stepping, reading, .. } = self;
         std::thread::scope(|scope| {
             let (sender, batches) = sync_channel::<Vec<Stride>>(MOST_BATCHES);
-            let reader = scope.spawn(move || {
+            let read = move || {
                 for batch in batches {
                     let began = Instant::now();
                     for stride in batch {
@@ -48,7 +48,11 @@ impl Run {
                     *reading += began.elapsed();
                 }
                 Ok(())
-            });
+            };
+            let reader = std::thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn_scoped(scope, read)
+                .expect("a thread can be started");
             let mut stepped = Ok(());
             while stepped.is_ok() && simulation.state().time() < end && !is_stopped.load(Ordering::Relaxed) {
                 let (mut batch, began) = (Vec::new(), Instant::now());

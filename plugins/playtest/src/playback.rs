@@ -41,6 +41,8 @@ pub struct Playtest {
     is_script_forgotten: bool,
     /// A time that the playhead is making for, as fast as the engine goes.
     pub(crate) goal: Option<f64>,
+    /// A time at which play pauses, once.
+    stop: Option<f64>,
     halt: Option<Halt>,
     misfit: Option<Halt>,
     last_lap: Option<Findings>,
@@ -72,6 +74,7 @@ impl Playtest {
             script: None,
             is_script_forgotten: false,
             goal: None,
+            stop: None,
             halt: None,
             misfit: None,
             last_lap: None,
@@ -208,9 +211,17 @@ impl Playtest {
     #[doc(hidden)]
     pub fn rehearse(&mut self, script: Script) {
         self.lap += 1;
-        (self.recording, self.goal) = (Recording::new(self.recording.budget()), None);
+        (self.recording, self.goal, self.stop) = (Recording::new(self.recording.budget()), None, None);
         (self.run, self.playhead, self.halt) = (Some(Script { end: 0.0, ..script.clone() }.start()), 0.0, None);
         (self.is_disturbed, self.is_script_forgotten, self.script) = (!script.cues.is_empty(), false, Some(script));
+    }
+
+    /// Plays a script once, and pauses at its end.
+    #[doc(hidden)]
+    pub fn play_once(&mut self, script: Script) {
+        let end = script.length();
+        self.rehearse(script);
+        (self.is_playing, self.is_looping, self.stop) = (true, false, Some(end));
     }
 
     /// Whether the hand is pushing anything.
@@ -284,7 +295,7 @@ impl Playtest {
         script.cues.extend(later);
         let Some(mut run) = self.recording.cut(now).filter(|_| now > 0.0) else { return self.rewind() };
         (run.pending, run.is_approaching) = (script.cues[first..].iter().cloned().collect(), true);
-        self.halt = None;
+        (self.halt, self.stop) = (None, None);
         while run.time() < now && self.halt.is_none() {
             self.halt = self.recording.step(&mut run).err();
         }
@@ -314,7 +325,8 @@ impl Playtest {
             self.last_lap = Some(run.findings.clone()).filter(|_| !self.is_disturbed).or(self.last_lap.take());
             return self.rewind();
         }
-        let wanted = (self.playhead + seconds).min(if self.is_looping { duration } else { f64::MAX });
+        let wanted =
+            (self.playhead + seconds).min(if self.is_looping { duration } else { self.stop.unwrap_or(f64::MAX) });
         while run.time() < wanted && self.halt.is_none() {
             self.halt = self.recording.step(run).err();
             if began.elapsed() > patience {
@@ -325,5 +337,6 @@ impl Playtest {
         let share = if reached < wanted && self.halt.is_none() { (reached - self.playhead) / seconds } else { 1.0 };
         self.keeping_up += 0.2 * (share - self.keeping_up);
         self.playhead = reached;
+        self.is_playing &= self.stop.take_if(|stop| reached >= *stop).is_none();
     }
 }

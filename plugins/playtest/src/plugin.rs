@@ -85,13 +85,13 @@ fn prepare(
         for (entry, value) in
             entries.iter_many(index.table(Table::Probes)).filter_map(|(entry, e)| Some((entry, e.value()?)))
         {
-            questions.probes.push(Probe::new(entry, value, mechanism));
+            questions.probes.push(Probe::new(&entry.name, value, mechanism));
         }
         for (entry, value) in
             entries.iter_many(index.table(Table::Results)).filter_map(|(entry, e)| Some((entry, e.value()?)))
         {
             crate::questions::check_windows(entry, results::VALUE, value)?;
-            questions.results.push(Probe::new(entry, value, mechanism));
+            questions.results.push(Probe::new(&entry.name, value, mechanism));
         }
         for (entry, record) in
             entries.iter_many(index.table(Table::Checks)).filter_map(|(entry, e)| Some((entry, e.record()?)))

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use clickwork_document::schema::checks;
 use clickwork_document::{Diagnostic, Entry, Key, KeyOf, Quantity, Table, kind};
-use clickwork_dynamics::Mechanism;
+use clickwork_dynamics::{Frame, Mechanism};
 use clickwork_geometry::{Region, Vec2};
-use clickwork_sketch::{Live, Record, Value};
+use clickwork_sketch::{Live, Moment, Record, Value};
 
 /// A number to follow through a run.
 #[derive(Clone, Debug, PartialEq)]
@@ -74,12 +74,16 @@ pub struct Questions {
 }
 
 impl Probe {
-    pub(crate) fn new(entry: &Entry, value: &Value, mechanism: &Mechanism) -> Self {
-        Self {
-            name: entry.name.as_str().into(),
-            quantity: crate::sensors::quantity(value, mechanism),
-            value: value.clone(),
-        }
+    /// One that follows a value of this mechanism.
+    #[doc(hidden)]
+    pub fn new(name: &str, value: &Value, mechanism: &Mechanism) -> Self {
+        Self { name: name.into(), quantity: crate::sensors::quantity(value, mechanism), value: value.clone() }
+    }
+
+    /// Its value in a frame, if it has one there.
+    #[doc(hidden)]
+    pub fn read(&self, frame: &Frame) -> Option<f64> {
+        Moment::at(frame.time()).with(&crate::sensors::Reader(frame)).value(&self.value).ok()?.number()
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use clickwork_dynamics::{Event, Frame, Halt, Simulation, State, Stride};
 
-use crate::{Findings, Run};
+use crate::{Findings, Probe, Questions, Run, Thinning};
 
 /// The steps taken so far. Once they fill its budget, the oldest are forgotten.
 #[derive(Debug)]
@@ -15,22 +15,29 @@ pub struct Recording {
     budget: usize,
 }
 
-/// One step, and what it takes to make it again.
 #[derive(Debug)]
 struct Take {
-    before: State,
-    findings: Findings,
     stride: Stride,
+    questions: Arc<Questions>,
     /// For each sample, its time and then each probe.
     samples: Box<[f64]>,
-    /// Whether it follows a step that was cut short for a cue, so that a replay might never be in its first state.
-    is_aside: bool,
+    /// A forecast is never gone on with, so it keeps none.
+    restart: Option<Restart>,
     bytes: usize,
+}
+
+/// What it takes to make a step again.
+#[derive(Debug)]
+struct Restart {
+    before: State,
+    findings: Findings,
+    /// Whether it follows a step that was cut short for a cue, so that a replay might never be in this state.
+    is_aside: bool,
 }
 
 impl Take {
     fn samples(&self) -> std::slice::ChunksExact<'_, f64> {
-        self.samples.chunks_exact(1 + self.findings.questions.probes.len())
+        self.samples.chunks_exact(1 + self.questions.probes.len())
     }
 }
 
@@ -49,34 +56,38 @@ impl Recording {
         let is_aside = run.is_approaching && run.steps() > 0;
         let (before, findings, mut samples) = (run.simulation.state().clone(), run.findings.clone(), Vec::new());
         let stride = run.step_on(|sample| samples.extend(std::iter::once(&sample.time).chain(sample.values)))?.clone();
+        self.push(stride, findings.questions.clone(), samples, Some(Restart { before, findings, is_aside }));
+        Ok(())
+    }
+
+    /// Keeps a step to be looked at only. Each of its samples is its time, and then each probe.
+    pub(crate) fn keep(&mut self, stride: Stride, questions: Arc<Questions>, samples: Vec<f64>) {
+        self.push(stride, questions, samples, None);
+    }
+
+    fn push(&mut self, stride: Stride, questions: Arc<Questions>, samples: Vec<f64>, restart: Option<Restart>) {
         // Each move of a slider leaves a mechanism behind, which its steps keep alive.
         let is_same = self.takes.back().is_some_and(|last| Arc::ptr_eq(last.stride.mechanism(), stride.mechanism()));
         let mechanism = if is_same { 0 } else { stride.mechanism().bytes() };
         let bytes = size_of::<Take>()
-            + before.bytes()
-            + findings.bytes()
+            + restart.as_ref().map_or(0, |own| own.before.bytes() + own.findings.bytes())
             + stride.bytes()
             + size_of_val(&samples[..])
             + mechanism;
         self.bytes += bytes;
-        self.takes.push_back(Take { before, findings, stride, samples: samples.into(), is_aside, bytes });
+        self.takes.push_back(Take { stride, questions, samples: samples.into(), restart, bytes });
         while self.bytes > self.budget && self.takes.len() > 1 {
             self.bytes -= self.takes.pop_front().map_or(0, |oldest| oldest.bytes);
         }
-        Ok(())
     }
 
     /// Forgets everything from the step that holds `time` onwards, and gives the run as it was before that step.
     pub(crate) fn cut(&mut self, time: f64) -> Option<Run> {
         let holding = self.place_of(time).min(self.takes.len().checked_sub(1)?);
-        let mut later = self.takes.split_off((0..=holding).rfind(|&own| !self.takes[own].is_aside).unwrap_or(0));
+        let is_on_course = |own: &usize| self.takes[*own].restart.as_ref().is_some_and(|own| !own.is_aside);
+        let mut later = self.takes.split_off((0..=holding).rfind(is_on_course).unwrap_or(0));
         self.bytes -= later.iter().map(|take| take.bytes).sum::<usize>();
-        later.pop_front().map(|take| Run::resume(Simulation::resume(take.before), take.findings))
-    }
-
-    /// The last step, and its samples: each its time, and then each probe.
-    pub(crate) fn last(&self) -> Option<(&Stride, impl Iterator<Item = &[f64]>)> {
-        self.takes.back().map(|take| (&take.stride, take.samples()))
+        later.pop_front()?.restart.map(|own| Run::resume(Simulation::resume(own.before), own.findings))
     }
 
     /// The first step that ends at or after `time`.
@@ -119,10 +130,35 @@ impl Recording {
         self.strides(span).flat_map(Stride::events)
     }
 
+    /// Any probe between two times, thinned to so many stretches. It is read in each stretch and within each substep, so
+    /// the briefest blow shows, and has its shape once the stretches are short enough.
+    #[doc(hidden)]
+    pub fn curve(&self, probe: &Probe, [from, to]: [f64; 2], stretches: f64) -> Vec<[f64; 2]> {
+        /// No substep is read at fewer moments, so that the peak of its cubic is not stepped over.
+        const LEAST_READINGS: f64 = 3.0;
+        let (width, mut corners) = ((to - from) / stretches, Vec::new());
+        let mut thinning = Thinning::new(width);
+        for stride in self.strides([from, to]) {
+            let (mut start, mut frame) = (stride.start().max(from), stride.frame(from));
+            stride.corners(&mut corners);
+            for end in corners.iter().map(|own| own.min(to)) {
+                let count = if end > start { ((end - start) / width).ceil().max(LEAST_READINGS) } else { continue };
+                for time in
+                    (u32::from(start > from)..=count as u32).map(|own| start + (end - start) * f64::from(own) / count)
+                {
+                    stride.show(time, &mut frame);
+                    probe.read(&frame).into_iter().for_each(|value| thinning.add([time, value]));
+                }
+                start = end;
+            }
+        }
+        thinning.points()
+    }
+
     /// The time and value of every sample of a probe in the steps between two times.
     pub fn series(&self, probe: &str, span: [f64; 2]) -> impl Iterator<Item = [f64; 2]> {
         self.between(span).flat_map(move |take| {
-            let column = take.findings.questions.probes.iter().position(|known| *known.name == *probe);
+            let column = take.questions.probes.iter().position(|known| *known.name == *probe);
             column.into_iter().flat_map(|column| take.samples().map(move |sample| [sample[0], sample[1 + column]]))
         })
     }
