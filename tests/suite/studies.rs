@@ -281,3 +281,22 @@ fn a_study_that_makes_no_sense_is_refused_before_it_runs() {
         assert!(reply.code == 2 && reply.err.contains(words), "{flags}: {}", reply.err);
     }
 }
+
+#[test]
+fn a_map_gives_units_and_tells_apart_the_checks_that_fail() {
+    let text = "format = 1\n[params]\nsize = { value = 5, min = 1, max = 9, unit = 'mm' }
+        [checks]\nbig = { always = 'size + t > 3.5' }\nsmall = { always = 'size + t < 7.5' }\nhuge = { always = 'size + t < 9.5' }";
+    let subject =
+        clickwork_study::Subject { source: clickwork::Source::new("sizes", text), edits: Vec::new(), pushes: None };
+    let plan = clickwork_study::StudyPlan::Sweep { ranges: subject.ranges(&["size=1:9:9".into()]).unwrap() };
+    let survey =
+        subject.survey(plan, None, clickwork_study::Workers { threads: Some(1), progress: &|_| true }).unwrap();
+    let ((ranges, cells), legend) = (survey.cells().unwrap(), survey.legend());
+    let meaning = |rgb| legend.entries().into_iter().find(|own| own.1 == rgb).unwrap().0;
+    let read: Vec<&str> = cells.iter().map(|runs| meaning(legend.color(runs))).collect();
+    assert_eq!(ranges[0].label(), "size (mm)");
+    assert_eq!(
+        read,
+        [["fails big"; 3].as_slice(), &["passes"; 3], &["fails small"; 2], &["fails small, huge"]].concat()
+    );
+}

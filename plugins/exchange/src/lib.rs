@@ -4,7 +4,7 @@ mod export;
 mod import;
 
 pub use clickwork_cad::{Proposal, Wishes};
-pub use export::{Export, Exported, Format, MapAxis, pass_map};
+pub use export::{Export, Exported, Format, MapAxis, pass_map, thumbnail};
 pub use import::{
     ExchangePlugin, FileKind, Importing, UNITS, layers_of, read_ahead, read_drawing, read_table, stray_bodies,
 };

@@ -1,5 +1,6 @@
 //! Models outside an app, and many runs of them.
 
+mod map;
 mod model;
 mod range;
 mod saved;
@@ -13,14 +14,15 @@ mod warnings;
 
 use bevy_app::{PluginGroup, PluginGroupBuilder};
 
+pub use map::Legend;
 pub use model::{Model, ModelError};
-pub use range::Range;
+pub use range::{Range, unit_of};
 pub use saved::{Replay, SavedPlaytest};
 pub use search::{Fit, Found, Goal};
 pub use statistics::Influence;
 pub use study::Study;
 pub use subject::{Subject, Workers};
-pub use survey::{LEGEND, Scatter, Shard, StudyPlan, Survey};
+pub use survey::{Scatter, Shard, StudyPlan, Survey};
 pub use trial::{CheckOutcome, FIGURES, Named, Trial};
 pub use warnings::ModelWarnings;
 

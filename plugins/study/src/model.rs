@@ -157,6 +157,21 @@ impl Model {
         self.world().get::<Evaluated>(self.world().resource::<Index>().find(Table::Sketch, name)?.1)?.value()
     }
 
+    /// The other files that it is made from: those of its sub-assemblies, drawings, solids and tables.
+    #[doc(hidden)]
+    pub fn named_files(&self) -> Vec<std::path::PathBuf> {
+        let attached = self.world().resource::<clickwork_sketch::Functions>().files.paths();
+        self.source().included().iter().cloned().chain(attached).collect()
+    }
+
+    /// A small picture of it at rest: the red, green, blue and alpha of each pixel, row by row.
+    #[doc(hidden)]
+    pub fn thumbnail(&self, size: [u32; 2]) -> Option<Vec<u8>> {
+        let figures = self.entries(Table::Sketch).filter_map(|(entry, _)| self.value(&entry.name));
+        let sketch: Vec<_> = figures.flat_map(|own| own.edges().to_vec()).collect();
+        clickwork_exchange::thumbnail(&self.script(), &sketch, size)
+    }
+
     /// Where a halt is the fault of an expression in the text, the report that points at it.
     pub fn locate(&self, halt: &Halt) -> Option<Report> {
         let Halt::Undefined { time, entry, cause, .. } = halt else { return None };

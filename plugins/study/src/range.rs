@@ -23,6 +23,9 @@ pub struct Range {
     /// Whether a sweep spaces its values evenly, whatever the step.
     #[serde(skip)]
     pub is_even: bool,
+    /// Its param's unit, if that is known.
+    #[serde(skip)]
+    pub unit: String,
 }
 
 /// How many values a sweep gives a param unless it is told.
@@ -47,7 +50,22 @@ pub(crate) fn double_conversion(param: &Entry, number: &Expression, units: Units
     }
 }
 
+/// The unit that a param names, or that a suffix on one of its numbers implies.
+pub fn unit_of(entry: &Entry, units: Units) -> &str {
+    let written = [entry.fields.value(), entry.fields.expression(params::MIN), entry.fields.expression(params::MAX)];
+    let suffixed = written.into_iter().find_map(|expression| match expression?.term {
+        Term::Number(_, quantity) => quantity,
+        _ => None,
+    });
+    entry.fields.text(params::UNIT).or(suffixed.map(|quantity| units.symbol(quantity))).unwrap_or_default()
+}
+
 impl Range {
+    /// Its name and unit, for an axis.
+    pub fn label(&self) -> String {
+        if self.unit.is_empty() { self.name.clone() } else { format!("{} ({})", self.name, self.unit) }
+    }
+
     /// The value a share of the way along.
     pub fn at(&self, share: f64) -> f64 {
         let value = self.from + (self.to - self.from) * share;
@@ -131,7 +149,15 @@ impl Range {
         let grid = own(params::STEP)
             .ok()
             .map(|step| [step, own(params::MIN).ok().or_else(|| record?.value()?.number()).unwrap_or(from)]);
-        let range = Self { name: name.into(), from, to, count, grid, is_even: bounds.len() == 3 };
+        let range = Self {
+            name: name.into(),
+            from,
+            to,
+            count,
+            grid,
+            is_even: bounds.len() == 3,
+            unit: unit_of(param, model.units()).into(),
+        };
         Ok(if range.is_even { range } else { range.counted(COUNT) })
     }
 }

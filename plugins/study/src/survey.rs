@@ -2,7 +2,6 @@
 
 use clickwork_document::schema::params;
 use clickwork_document::{Table, as_csv_text};
-use clickwork_exchange::{MapAxis, pass_map};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -107,7 +106,7 @@ impl StudyPlan {
 }
 
 /// Where a run of a sweep stands in each range.
-fn places(ranges: &[Range], index: usize) -> Vec<usize> {
+pub(crate) fn places(ranges: &[Range], index: usize) -> Vec<usize> {
     let mut places: Vec<usize> = ranges
         .iter()
         .rev()
@@ -252,57 +251,4 @@ impl Survey {
             .for_each(|cells| _ = writer.write_record(cells));
         writer.into_inner().unwrap_or_default()
     }
-
-    /// For a sweep, the runs in each cell of the grid of its first two ranges, row by row.
-    pub fn cells(&self) -> Option<(&[Range], Vec<Vec<&Trial>>)> {
-        let StudyPlan::Sweep { ranges } = &self.plan else { return None };
-        let shown = ranges.get(..2).or(ranges.get(..1))?;
-        let mut cells = vec![Vec::new(); shown.iter().map(|own| own.count).product()];
-        for run in &self.runs {
-            let places = places(ranges, run.index);
-            cells[places[0] + shown[0].count * places.get(1).unwrap_or(&0)].push(run);
-        }
-        Some((shown, cells))
-    }
-
-    /// A sweep's map of what passes, as a PNG file.
-    pub fn to_map(&self) -> Result<Vec<u8>, String> {
-        let (ranges, cells) = self.cells().ok_or("only a sweep has a map")?;
-        let axes: Vec<MapAxis> = ranges
-            .iter()
-            .map(|own| MapAxis { name: &own.name, values: (0..own.count).map(|place| own.value(place)).collect() })
-            .collect();
-        pass_map(&axes, &cells.iter().map(|runs| Self::color(runs)).collect::<Vec<_>>(), &LEGEND)
-    }
-
-    /// The colour of some runs on a map: the mean of those of the legend.
-    pub fn color(runs: &[&Trial]) -> [u8; 3] {
-        let own = |run: &&Trial| {
-            LEGEND[if run.passed {
-                0
-            } else if run.error.is_none() {
-                1
-            } else if run.halted_at.is_some() {
-                2
-            } else {
-                3
-            }]
-            .1
-        };
-        [0, 1, 2].map(|part| {
-            runs.iter()
-                .map(|run| usize::from(own(run)[part]))
-                .sum::<usize>()
-                .checked_div(runs.len())
-                .map_or(250, |mean| mean as u8)
-        })
-    }
 }
-
-/// What can come of a run, and its colour. They differ in lightness too, for those who cannot tell red from green.
-pub const LEGEND: [(&str, [u8; 3]); 4] = [
-    ("passes", [140, 208, 160]),
-    ("fails", [204, 70, 56]),
-    ("jams", [84, 44, 96]),
-    ("cannot be built", [150, 154, 160]),
-];

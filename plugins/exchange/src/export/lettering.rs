@@ -32,6 +32,12 @@ pub(super) fn path(
     builder.finish()
 }
 
+pub(super) fn blank_sheet(width: u32, height: u32) -> Option<Pixmap> {
+    let mut sheet = Pixmap::new(width, height)?;
+    sheet.fill(tiny_skia::Color::from_rgba8(PAPER[0], PAPER[1], PAPER[2], 255));
+    Some(sheet)
+}
+
 pub(super) fn fill(picture: &mut Pixmap, path: &Option<Path>, rgb: [u8; 3], opacity: u8) {
     path.iter()
         .for_each(|path| picture.fill_path(path, &paint(rgb, opacity), FillRule::Winding, Transform::identity(), None));

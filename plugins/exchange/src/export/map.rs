@@ -7,9 +7,9 @@ use super::animation::png_of;
 use super::lettering::{FAINT, INK, fill, path, stroke, write};
 
 /// One side of a map.
-pub struct MapAxis<'a> {
+pub struct MapAxis {
     /// What varies along it.
-    pub name: &'a str,
+    pub name: String,
     /// Its value in each cell.
     pub values: Vec<f64>,
 }
@@ -17,8 +17,9 @@ pub struct MapAxis<'a> {
 /// A PNG file of one or two axes, with a colour for each cell, row by row from the bottom.
 pub fn pass_map(axes: &[MapAxis], cells: &[[u8; 3]], legend: &[(&str, [u8; 3])]) -> Result<Vec<u8>, String> {
     let (columns, rows) = (axes[0].values.len(), axes.get(1).map_or(1, |own| own.values.len()));
-    let ([left, top], [width, height]) = ([96.0, 70.0], [668.0, if axes.len() > 1 { 460.0 } else { 60.0 }]);
-    let mut picture = Pixmap::new(800, (top + height) as u32 + 60).ok_or("the map is too large")?;
+    let ([left, top], [width, height]) = ([96.0, 40.0], [668.0, if axes.len() > 1 { 460.0 } else { 60.0 }]);
+    let mut picture =
+        Pixmap::new(800, (top + height) as u32 + 66 + 22 * legend.len() as u32).ok_or("the map is too large")?;
     picture.fill(Color::WHITE);
     let corners = |[x0, x1]: [f32; 2], [y0, y1]: [f32; 2]| path([[[x0, y0], [x1, y0], [x1, y1], [x0, y1]]], true);
     let (x, y) = (
@@ -40,12 +41,12 @@ pub fn pass_map(axes: &[MapAxis], cells: &[[u8; 3]], legend: &[(&str, [u8; 3])])
         }
         let (at, share) =
             if side == 0 { ([left + width / 2.0, top + height + 45.0], 0.5) } else { ([20.0, top - 10.0], 0.0) };
-        write(&mut picture, axis.name, at, share, 15.0, INK);
+        write(&mut picture, &axis.name, at, share, 15.0, INK);
     }
     for ((word, rgb), place) in legend.iter().zip(0u8..) {
-        let from = 330.0 + 100.0 * f32::from(place);
-        fill(&mut picture, &corners([from, from + 14.0], [18.0, 32.0]), *rgb, 255);
-        write(&mut picture, word, [from + 20.0, 30.0], 0.0, 14.0, INK);
+        let from = top + height + 60.0 + 22.0 * f32::from(place);
+        fill(&mut picture, &corners([left, left + 14.0], [from, from + 14.0]), *rgb, 255);
+        write(&mut picture, word, [left + 22.0, from + 12.0], 0.0, 14.0, INK);
     }
     png_of(&picture)
 }

@@ -11,6 +11,7 @@ mod plots;
 mod printing;
 mod shading;
 mod things;
+mod thumbnail;
 
 use std::path::Path;
 
@@ -19,6 +20,7 @@ use clickwork_playtest::{Run, Script};
 use clickwork_sketch::Value;
 
 pub use map::{MapAxis, pass_map};
+pub use thumbnail::thumbnail;
 
 /// What a file is to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

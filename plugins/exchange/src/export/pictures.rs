@@ -7,11 +7,11 @@ use clickwork_brep::{Pose, Vec3};
 use clickwork_document::{Quantity, figure, round_up};
 use clickwork_dynamics::{Body, ElasticPart, Frame, JointKind, Piece, world_pose};
 use clickwork_geometry::{Bounds, Vec2, left};
-use tiny_skia::{Color, PathBuilder, Pixmap, PixmapPaint, Transform};
+use tiny_skia::{PathBuilder, Pixmap, PixmapPaint, Transform};
 
 use super::Job;
 use super::contours::{draw_layer, draw_scale, mark_peak, stroke_layer};
-use super::lettering::{FAINT, INK, PAPER, fill, path, stroke, write};
+use super::lettering::{FAINT, INK, blank_sheet, fill, path, stroke, write};
 use super::shading::{Figure, outlook, paint};
 
 /// The heights of the caption and the widths of the margins, in pixels of a picture 800 wide.
@@ -19,9 +19,9 @@ const CAPTION: f64 = 30.0;
 const MARGIN: f64 = 20.0;
 
 /// One plane, or with no name the whole.
-struct View {
+pub(super) struct View {
     plane: Option<Arc<str>>,
-    bounds: Bounds,
+    pub bounds: Bounds,
     /// Where it starts across the picture, and its width.
     columns: [u32; 2],
 }
@@ -33,7 +33,7 @@ enum Prism<'a> {
 
 /// The layout of a series of pictures.
 pub(super) struct Studio {
-    views: Vec<View>,
+    pub views: Vec<View>,
     /// Those that keep their shapes.
     figures: Vec<Figure>,
     contours: Option<Contours>,
@@ -41,7 +41,9 @@ pub(super) struct Studio {
     title: String,
     pub size: [u32; 2],
     /// The pixels in a unit of length.
-    scale: f64,
+    pub scale: f64,
+    /// The factor on the widths of lines and the sizes of words.
+    pub zoom: f32,
 }
 
 impl Job<'_> {
@@ -97,6 +99,7 @@ impl Job<'_> {
             title: self.title().into(),
             size: [width, 0],
             scale: 1.0,
+            zoom: width as f32 / 800.0,
         };
         for plane in chosen {
             let reach = |frame: &Frame| studio.reach(frame, plane.as_deref());
@@ -112,7 +115,7 @@ impl Job<'_> {
             studio.views.push(View { plane, bounds, columns: [0; 2] });
         }
         let (zoom, sizes) = (
-            f64::from(width) / 800.0,
+            f64::from(studio.zoom),
             studio.views.iter().map(|view| view.bounds.max - view.bounds.min).collect::<Vec<_>>(),
         );
         let (across, up) =
@@ -186,33 +189,15 @@ impl Studio {
 
     /// The picture of one frame. The moving parts of the `ghosts` are drawn faintly in each plane.
     pub fn picture(&self, frame: &Frame, ghosts: &[Frame]) -> Option<Pixmap> {
-        let ([width, height], zoom) = (self.size, self.size[0] as f32 / 800.0);
-        let sheet = |width: u32, height: u32| {
-            Pixmap::new(width, height)
-                .map(|mut own| (own.fill(Color::from_rgba8(PAPER[0], PAPER[1], PAPER[2], 255)), own).1)
-        };
-        let (mut picture, top) = (sheet(width, height)?, (CAPTION as f32 * zoom) as u32);
+        let ([width, height], zoom) = (self.size, self.zoom);
+        let (mut picture, top) = (blank_sheet(width, height)?, (CAPTION as f32 * zoom) as u32);
         for view in &self.views {
-            let mut cell = sheet(view.columns[1], height - top)?;
+            let mut cell = blank_sheet(view.columns[1], height - top)?;
             let middle = Vec2::new(
                 f64::from(cell.width()) / 2.0,
                 f64::from(cell.height()) / 2.0 - 0.25 * MARGIN * f64::from(zoom),
             );
-            let place = |point: Vec2| {
-                <[f32; 2]>::from(
-                    (middle + (point - view.bounds.center()).component_mul(&Vec2::new(self.scale, -self.scale)))
-                        .map(|own| own.clamp(-1e5, 1e5) as f32),
-                )
-            };
-            match &view.plane {
-                Some(plane) => self.draw_plane(&mut cell, frame, ghosts, plane, &place),
-                None => self.posed(frame, |figures, peaks| {
-                    paint(&mut cell, figures, |point| {
-                        nalgebra::Vector2::from(place(point.xy())).push((point.z * self.scale) as f32)
-                    });
-                    peaks.iter().for_each(|(point, words)| mark_peak(&mut cell, place(point.xy()), words, zoom));
-                }),
-            }
+            self.draw_view(&mut cell, view, middle, frame, ghosts);
             picture.draw_pixmap(
                 view.columns[0] as i32,
                 top as i32,
@@ -259,6 +244,23 @@ impl Studio {
         Some(picture)
     }
 
+    /// Draws one view, with its middle at a pixel of `cell`.
+    pub fn draw_view(&self, cell: &mut Pixmap, view: &View, middle: Vec2, frame: &Frame, ghosts: &[Frame]) {
+        let place = |point: Vec2| {
+            let pixel = middle + (point - view.bounds.center()).component_mul(&Vec2::new(self.scale, -self.scale));
+            <[f32; 2]>::from(pixel.map(|own| own.clamp(-1e5, 1e5) as f32))
+        };
+        match &view.plane {
+            Some(plane) => self.draw_plane(cell, frame, ghosts, plane, &place),
+            None => self.posed(frame, |figures, peaks| {
+                paint(cell, figures, |point| {
+                    nalgebra::Vector2::from(place(point.xy())).push((point.z * self.scale) as f32)
+                });
+                peaks.iter().for_each(|(point, words)| mark_peak(cell, place(point.xy()), words, self.zoom));
+            }),
+        }
+    }
+
     fn draw_plane(
         &self,
         cell: &mut Pixmap,
@@ -267,7 +269,7 @@ impl Studio {
         plane: &str,
         place: &dyn Fn(Vec2) -> [f32; 2],
     ) {
-        let (mechanism, zoom) = (frame.mechanism(), self.size[0] as f32 / 800.0);
+        let (mechanism, zoom) = (frame.mechanism(), self.zoom);
         let outline = |frame: &Frame, body: usize, region: &clickwork_geometry::Region| {
             path(
                 region.loops().iter().map(|edges| {
