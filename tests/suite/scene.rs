@@ -391,4 +391,8 @@ fn a_model_loads_as_an_asset_with_the_files_beside_it_and_reloads_as_it_runs() {
     await_bodies(&mut stage, 3);
     let puck = stage.find(rig, "a.puck");
     assert!(stage.place(puck).abs_diff_eq(Vec3::X * 20.0, 1e-4));
+
+    write("puck.toml", &PUCK.replace("[parts]", "[parts]\npost = { shape = 'circle([-40, 0], 2)', fixed = true }"));
+    server.reload("model.toml");
+    await_bodies(&mut stage, 5);
 }

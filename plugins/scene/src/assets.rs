@@ -1,5 +1,6 @@
 //! Models that come through Bevy's asset server.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
 
 use bevy::asset::io::Reader;
@@ -7,25 +8,30 @@ use bevy::asset::io::file::FileAssetReader;
 use bevy::asset::{AssetLoader, LoadContext};
 use bevy::prelude::*;
 use clickwork_document::{ClickworkSystems, Edit, Source};
+use clickwork_study::Model;
 
 use crate::Rig;
 
 /// A model file, as the asset server has loaded it. Faults in its text show in the rig that opens it.
 ///
-/// The files that it names are read from the same folder on the disk, whenever it is loaded.
-#[derive(Asset, TypePath, Clone, Debug)]
-pub struct ModelAsset(Source);
+/// The files that it names are read from the same folder on the disk. It depends on them, so it reloads when one changes.
+#[derive(Asset, TypePath, Clone, Debug, PartialEq)]
+pub struct ModelAsset {
+    source: Source,
+    /// A digest of those files.
+    named: u64,
+}
 
 impl ModelAsset {
     /// Its text.
     pub fn source(&self) -> &Source {
-        &self.0
+        &self.source
     }
 }
 
 impl From<Source> for ModelAsset {
     fn from(source: Source) -> Self {
-        Self(source)
+        Self { source, named: 0 }
     }
 }
 
@@ -37,7 +43,7 @@ pub struct ModelFile(pub Handle<ModelAsset>);
 
 /// The asset that a rig has open.
 #[derive(Component)]
-struct Opened(AssetId<ModelAsset>, Source);
+struct Opened(AssetId<ModelAsset>, ModelAsset);
 
 #[derive(TypePath)]
 struct ModelLoader {
@@ -54,7 +60,13 @@ impl AssetLoader for ModelLoader {
         let mut bytes = Vec::new();
         reader.read_to_end(&mut bytes).await?;
         let source = Source::decoded(&self.folder.join(context.path().path()), &bytes);
-        Ok(ModelAsset(source.map_err(|report| report.to_string())?))
+        let (source, mut digest) = (source.map_err(|report| report.to_string())?, DefaultHasher::new());
+        let named = Model::attempt(source.clone(), []).0.named_files();
+        for path in named.iter().filter_map(|own| own.strip_prefix(&self.folder).ok()) {
+            // One that cannot be read is a fault in the rig that opens the model.
+            context.read_asset_bytes(path.to_owned()).await.ok().hash(&mut digest);
+        }
+        Ok(ModelAsset { source, named: digest.finish() })
     }
 }
 
@@ -71,12 +83,12 @@ fn open(
     mut rigs: Query<(Entity, Ref<ModelFile>, &mut Rig, Option<&Opened>)>,
 ) {
     for (entity, file, mut rig, opened) in rigs.iter_mut().filter(|own| models.is_changed() || own.1.is_changed()) {
-        let Some(ModelAsset(source)) = models.get(&file.0) else { continue };
+        let Some(asset @ ModelAsset { source, .. }) = models.get(&file.0) else { continue };
         match opened.filter(|own| own.0 == file.0.id()) {
-            Some(Opened(_, known)) if known == source => continue,
+            Some(Opened(_, known)) if known == asset => continue,
             Some(_) => rig.edit(Edit::Reload(source.clone())),
             None => rig.edit(Edit::Open(source.clone())),
         }
-        commands.entity(entity).insert(Opened(file.0.id(), source.clone()));
+        commands.entity(entity).insert(Opened(file.0.id(), asset.clone()));
     }
 }

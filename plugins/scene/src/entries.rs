@@ -95,6 +95,8 @@ pub struct PartJoint {
     pub kind: JointKind,
     /// The entities of the bodies a and b.
     pub bodies: [Entity; 2],
+    /// Where its point on a and its point on b are, in the model's world. Only a rod's, or a sliding joint's, differ.
+    pub points: [DVec3; 2],
     /// How far b has moved against a, in degrees or the model's unit of length, if it is of a kind that travels.
     pub travel: Option<f64>,
     /// Its place among the mechanism's joints, by which a `Frame` gives its reaction.
@@ -213,17 +215,28 @@ pub(crate) fn write_joints(
     index: Res<Index>,
     shown: Res<Shown>,
     entities: Res<BodyEntities>,
+    names: Query<(Entity, &Name), With<PartJoint>>,
     mut joints: Query<&mut PartJoint>,
 ) {
     let Some(frame) = &shown.0 else { return };
+    // A replay may show an earlier design, which lacks a joint that the text has.
+    for (entity, name) in names.iter_many(index.table(Table::Joints)) {
+        if frame.mechanism().find(name).is_none() {
+            commands.entity(entity).try_remove::<PartJoint>();
+        }
+    }
     for (place, joint) in frame.mechanism().joints.iter().enumerate() {
         if let Some((Table::Joints, entity)) = index.find(Table::Joints, &joint.name) {
             let bodies = joint.bodies.map(|body| entities.of(body));
+            let points = [0, 1].map(|end| {
+                let now = joint.planes[end].to_world(frame.track(joint.bodies[end], joint.points[end]), 0.0);
+                DVec3::new(now.x, now.y, now.z)
+            });
             write(
                 &mut commands,
                 &mut joints,
                 entity,
-                PartJoint { kind: joint.kind, bodies, travel: frame.travel(place), index: place },
+                PartJoint { kind: joint.kind, bodies, points, travel: frame.travel(place), index: place },
             );
         }
     }
