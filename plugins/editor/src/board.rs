@@ -10,7 +10,7 @@ use crate::dragging::FigureDrag;
 use crate::plan::{Plan, Planned};
 use crate::tools::Group;
 use crate::tools::Step;
-use crate::{Aim, Drawing, History, Id, Measure, Offer, Pick, Pointer, Scene, Snap, Tool};
+use crate::{Aim, Drawing, Hidden, History, Id, Measure, Offer, Pick, Pointer, Scene, Snap, Tool};
 
 /// What the window is being used for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +32,10 @@ pub struct Editor {
     pub plane: String,
     /// The selected entries, in the order picked.
     pub selection: Vec<Id>,
+    /// What is not shown, in any view.
+    pub hidden: Hidden,
+    /// Whether the sheet shows all that the parts are built on, and not only what the selection is.
+    pub shows_construction: bool,
     /// The dimension that is open for typing: its owner, and which argument it is.
     pub typing: Option<(Id, usize)>,
     /// What a click on a solid is for.
@@ -62,6 +66,8 @@ impl Default for Editor {
             mode: Mode::Test,
             plane: "xy".into(),
             selection: Vec::new(),
+            hidden: Hidden::default(),
+            shows_construction: true,
             typing: None,
             aim: Aim::Select,
             picks: Vec::new(),
@@ -242,22 +248,26 @@ impl<'w, 's> Board<'w, 's> {
 
     /// The entry under the pointer: a point, a joint, a curve, a spring, or else a part.
     pub fn pick(&self, pointer: Pointer) -> Option<Id> {
-        let (mechanism, near) = (self.scene.mechanism()?, self.drawing.near(pointer.at, pointer.reach()));
+        let (mechanism, mut near) = (self.scene.mechanism()?, self.drawing.near(pointer.at, pointer.reach()));
+        let (folded, hidden) = (self.folded(), &self.editor.hidden);
+        near.retain(|figure| !folded.has(figure));
         let is_here = |plane: &clickwork_dynamics::Plane| *plane.name == *self.editor.plane;
         let distance = |[from, to]: [Vec2; 2]| Edge::line(from, to).distance(pointer.at);
         // A joint's symbol reaches out past the point that it is built on.
         let joint = mechanism
             .joints
             .iter()
+            .filter(|joint| !hidden.has_all(mechanism, joint.bodies))
             .find(|joint| is_here(&joint.planes[1]) && distance(joint.points) <= 2.0 * pointer.reach());
         let spring = mechanism
             .springs
             .iter()
+            .filter(|spring| !hidden.has_all(mechanism, spring.bodies))
             .find(|spring| is_here(&spring.planes[0]) && distance(spring.points) <= pointer.reach());
         let pieces = mechanism
             .bodies
             .iter()
-            .filter(|body| is_here(&body.plane))
+            .filter(|body| is_here(&body.plane) && !hidden.has(&body.name))
             .flat_map(|body| body.pieces.iter().map(move |piece| (body, piece)));
         let part = pieces
             .filter(|(_, piece)| piece.region.signed_distance(pointer.at) <= 2.0 * pointer.pixel)

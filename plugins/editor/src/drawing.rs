@@ -83,6 +83,8 @@ pub struct Drawing {
     /// The signs of relations.
     pub marks: Vec<Mark>,
     places: HashMap<String, usize>,
+    /// The entries of the sketch that the mechanism is built on.
+    pub(crate) construction: EntityHashSet,
     pub(crate) enclosures: OnceLock<Vec<Enclosure>>,
 }
 
@@ -139,6 +141,7 @@ impl Drawing {
         let operands: EntityHashSet = regions.flat_map(|(entity, _)| scene.supports(entity)).copied().collect();
         let in_parts = scene.with_supports(scene.index.table(Table::Parts).iter().copied());
         let (elsewhere, mut drawing) = (elsewhere(scene, plane), Self::default());
+        drawing.construction = crate::visibility::construction(scene);
         for (entity, entry) in scene.written(Table::Sketch).filter(|(entity, _)| !elsewhere.contains(entity)) {
             let Some(value) = scene.value(entity).or(last.figure(&entry.name).map(|figure| &figure.value)).cloned()
             else {

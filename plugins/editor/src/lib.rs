@@ -25,6 +25,7 @@ mod references;
 mod scene;
 mod snap;
 mod tools;
+mod visibility;
 
 pub use assembling::{Aim, Pick};
 pub use board::{Board, Editor, Mode, Preview};
@@ -39,5 +40,5 @@ pub use offers::Offer;
 pub use plugin::EditorPlugin;
 pub use scene::{Id, Scene};
 pub use snap::{Pointer, Snap};
-pub use tools::Group;
-pub use tools::Tool;
+pub use tools::{Group, Tool};
+pub use visibility::{Folded, Hidden, is_within};

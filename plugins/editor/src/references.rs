@@ -20,11 +20,10 @@ impl Board<'_, '_> {
         self.commit(&[change])
     }
 
-    /// Sees that there are probes of a drive's travel and of its effort, and gives their names.
-    pub fn probe_drive(&mut self, drive: &str, joint: &str) -> [String; 2] {
+    /// Sees that there is a probe of each expression, with the name beside it if it must be added. Gives their names.
+    pub fn probe<const N: usize>(&mut self, wanted: [(String, String); N]) -> [String; N] {
         let mut plan = self.plan();
-        let names = [(joint, "travel"), (drive, "effort")].map(|(of, function)| {
-            let value = format!("{function}({of})");
+        let names = wanted.map(|(name, value)| {
             let is_same = |entry: &clickwork_document::Entry| {
                 entry
                     .fields
@@ -33,7 +32,7 @@ impl Board<'_, '_> {
             };
             let known = self.scene.written(Table::Probes).find(|(_, entry)| is_same(entry));
             known.map(|(_, entry)| entry.name.clone()).unwrap_or_else(|| {
-                let name = plan.fresh_or_same(Table::Probes, &format!("{of}_{function}"));
+                let name = plan.fresh_or_same(Table::Probes, &name);
                 plan.add(Table::Probes, name.clone(), vec![(probes::VALUE.name, toml(&value))]);
                 name
             })
