@@ -2,8 +2,9 @@
 
 use bevy_egui::egui::Color32;
 use clickwork_dynamics::{Frame, JointKind, Touch, Vec3};
+use clickwork_editor::Hidden;
 
-use crate::{Hidden, Selection, colors};
+use crate::{Selection, colors};
 
 /// The most arrows that are drawn. All those of a crowd would hide its parts, so they are fewer and shorter.
 const MOST_ARROWS: usize = 32;
@@ -36,7 +37,7 @@ pub fn arrows<'a>(
     let (mechanism, typical) = (frame.mechanism(), frame.mechanism().handling_force());
     let contacts = touches
         .filter(|touch| touch.stop.is_none())
-        .map(|touch| (touch.bodies, touch.point, touch.force, colors::CONTACT));
+        .map(|touch| (touch.bodies, touch.point, touch.force, colors::contact()));
     let reactions = mechanism.joints.iter().enumerate().map(|(index, joint)| {
         let piece = joint
             .bodies
@@ -46,7 +47,7 @@ pub fn arrows<'a>(
             .filter(|_| joint.kind != JointKind::Rod);
         let point = joint.planes[1]
             .to_world(frame.track(joint.bodies[1], joint.points[1]), piece.map_or(0.0, |piece| piece.z[1]));
-        (joint.bodies, point, joint.planes[1].axes * frame.reaction(index).push(0.0), colors::REACTION)
+        (joint.bodies, point, joint.planes[1].axes * frame.reaction(index).push(0.0), colors::reaction())
     });
     let loads = mechanism.loads.iter().enumerate().filter_map(|(index, load)| {
         let plane = &mechanism.bodies[load.body].plane;
@@ -54,7 +55,7 @@ pub fn arrows<'a>(
             [0, load.body],
             plane.to_world(frame.track(load.body, load.point), 0.0),
             plane.axes * frame.load(index)?.push(0.0),
-            colors::REACTION,
+            colors::reaction(),
         ))
     });
     let is_selected = |body: usize| selection.is(&mechanism.bodies[body].name);

@@ -25,17 +25,17 @@ pub fn contours(frame: &Frame, foresight: &Foresight, look: &Look) -> Option<Con
 
 /// Marks where a part's stress is greatest.
 pub fn ring_peak(painter: &Painter, at: Pos2) {
-    painter.circle_stroke(at, 4.5, Stroke::new(3.0, colors::PAPER));
-    painter.circle_stroke(at, 4.5, Stroke::new(1.4, colors::INK));
+    painter.circle_stroke(at, 4.5, Stroke::new(3.0, colors::paper()));
+    painter.circle_stroke(at, 4.5, Stroke::new(1.4, colors::ink()));
 }
 
 /// Draws the scale in the lower right corner of a view, and gives the room that it takes.
 pub fn draw_stress_scale(painter: &Painter, view: Rect, contours: &Contours, mechanism: &Mechanism) -> Rect {
     let (font, corner) = (FontId::proportional(11.5), view.right_bottom() - vec2(10.0, 14.0));
-    let top = painter.layout_no_wrap(contours.legend(mechanism), font.clone(), colors::INK);
+    let top = painter.layout_no_wrap(contours.legend(mechanism), font.clone(), colors::ink());
     let bar = Align2::RIGHT_CENTER.anchor_size(corner - vec2(top.size().x + 5.0, 0.0), BAR);
     let room = Rect::from_min_max(bar.left_top() - vec2(16.0, 5.0), corner + vec2(4.0, 9.0));
-    painter.rect_filled(room, 3.0, colors::PAPER.gamma_multiply(0.85));
+    painter.rect_filled(room, 3.0, colors::paper().gamma_multiply(0.85));
     let mut mesh = Mesh::default();
     for band in 0..=BANDS {
         let share = band as f32 / BANDS as f32;
@@ -45,8 +45,8 @@ pub fn draw_stress_scale(painter: &Painter, view: Rect, contours: &Contours, mec
     }
     (0..2 * BANDS).for_each(|first| mesh.add_triangle(first, first + 1, first + 2));
     painter.add(mesh);
-    painter.rect_stroke(bar, 0.0, Stroke::new(1.0, colors::FAINT), egui::StrokeKind::Outside);
-    painter.text(bar.left_center() - vec2(5.0, 0.0), Align2::RIGHT_CENTER, "0", font, colors::INK);
-    painter.galley(corner - vec2(top.size().x, top.size().y / 2.0), top, colors::INK);
+    painter.rect_stroke(bar, 0.0, Stroke::new(1.0, colors::faint()), egui::StrokeKind::Outside);
+    painter.text(bar.left_center() - vec2(5.0, 0.0), Align2::RIGHT_CENTER, "0", font, colors::ink());
+    painter.galley(corner - vec2(top.size().x, top.size().y / 2.0), top, colors::ink());
     room
 }

@@ -38,13 +38,13 @@ impl Traces {
                 .rev()
                 .take(MOST_STEPS)
         };
-        probed.iter().chain(&self.chosen).filter_map(|own| trace(own, frame, strides(), colors::TRACE)).collect()
+        probed.iter().chain(&self.chosen).filter_map(|own| trace(own, frame, strides(), colors::trace())).collect()
     }
 
     /// Their whole paths in the pinned run and in the forecast.
     pub fn foreseen(&self, foresight: &Foresight) -> Vec<Trace> {
         let mut traces = Vec::new();
-        for (forecast, ink) in [(&foresight.pinned, colors::GHOST), (&foresight.latest, colors::FORESEEN)]
+        for (forecast, ink) in [(&foresight.pinned, colors::ghost()), (&foresight.latest, colors::foreseen())]
             .into_iter()
             .filter_map(|(own, ink)| Some((own.as_ref()?, ink)))
         {

@@ -14,6 +14,8 @@ pub(crate) struct Camera {
     pub fitted: Option<Bounds>,
     /// The scale when it was last fitted. Zooming is bounded by it.
     home_scale: f64,
+    /// How much of the plane was in view after the last pan or zoom. That stays in view as the window changes size.
+    kept: Option<Vec2>,
 }
 
 impl Camera {
@@ -22,11 +24,17 @@ impl Camera {
         let room = (rect.size() - egui::vec2(48.0, 72.0)).max(egui::Vec2::splat(20.0));
         let scale = (f64::from(room.x) / size.x).min(f64::from(room.y) / size.y);
         let (center, scale) = if bounds.diagonal() > 0.0 { (bounds.center(), scale) } else { (Vec2::zeros(), 1.0) };
-        Self { center, scale, rect, fitted: Some(bounds), home_scale: scale }
+        Self { center, scale, rect, fitted: Some(bounds), home_scale: scale, kept: None }
     }
 
     pub fn resize(&mut self, rect: Rect) {
-        *self = self.fitted.map_or(Self { rect, ..*self }, |bounds| Self::fitting(bounds, rect));
+        if let Some(bounds) = self.fitted {
+            *self = Self::fitting(bounds, rect);
+        } else if rect != self.rect {
+            let size = |rect: Rect| Vec2::new(rect.width().into(), rect.height().into()).sup(&Vec2::repeat(1.0));
+            let kept = *self.kept.get_or_insert(size(self.rect) / self.scale);
+            (self.scale, self.rect) = (size(rect).component_div(&kept).min(), rect);
+        }
     }
 
     pub fn to_screen(self, point: Vec2) -> Pos2 {
@@ -40,7 +48,7 @@ impl Camera {
     }
 
     pub fn pan(&mut self, by: egui::Vec2) {
-        (self.center, self.fitted) = (self.to_plane(self.rect.center() - by), None);
+        (self.center, self.fitted, self.kept) = (self.to_plane(self.rect.center() - by), None, None);
     }
 
     /// Zooms as the wheel or a pinch says, so that the point of the plane under `anchor` stays there.
@@ -52,6 +60,6 @@ impl Camera {
         let before = self.to_plane(anchor);
         self.scale = (self.scale * factor).clamp(self.home_scale / 200.0, self.home_scale * 1000.0);
         self.center += before - self.to_plane(anchor);
-        self.fitted = None;
+        (self.fitted, self.kept) = (None, None);
     }
 }

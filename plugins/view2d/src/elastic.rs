@@ -69,10 +69,10 @@ pub(crate) fn outlines(pen: &Pen, layer: &Layer) -> Vec<Vec<Pos2>> {
 /// The outlines of a part in another frame than the pen's.
 pub(crate) fn draw_ghost(pen: &Pen, ghost: &Frame, part: &ElasticPart, contours: &Contours) {
     let lines = contours.likeness(ghost, part).layers.into_iter().flat_map(|layer| outlines(pen, &layer));
-    lines.for_each(|points| pen.line(points, 1.4, colors::GHOST));
+    lines.for_each(|points| pen.line(points, 1.4, colors::ghost()));
 }
 
 pub(crate) fn mark_peak(pen: &mut Pen, at: Pos2, words: String) {
     ring_peak(pen.painter, at);
-    pen.label(at + vec2(3.0, -3.0), vec2(0.6, -1.0), words, colors::INK);
+    pen.label(at + vec2(3.0, -3.0), vec2(0.6, -1.0), words, colors::ink());
 }

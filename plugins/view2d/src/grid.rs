@@ -1,6 +1,6 @@
 //! The grid, and the bar that gives its scale.
 
-use bevy_egui::egui::{Align2, Color32, FontId, Rect, pos2, vec2};
+use bevy_egui::egui::{Align2, FontId, Rect, pos2, vec2};
 use clickwork_document::{Quantity, figure};
 use clickwork_editor::round_up;
 use clickwork_geometry::Vec2;
@@ -24,11 +24,7 @@ pub(crate) fn draw(pen: &Pen) {
             } else {
                 [pos2(rect.left(), at.y), pos2(rect.right(), at.y)]
             };
-            pen.line(
-                ends,
-                1.0,
-                if number == 0 { Color32::from_rgb(212, 214, 216) } else { Color32::from_rgb(236, 236, 233) },
-            );
+            pen.line(ends, 1.0, if number == 0 { colors::rule() } else { colors::grid() });
         }
     }
 }
@@ -37,9 +33,9 @@ pub(crate) fn draw_scale(pen: &mut Pen) {
     let spacing = spacing(pen);
     let start = pen.camera.rect.left_bottom() + vec2(12.0, -12.0);
     let end = start + vec2((spacing * pen.camera.scale) as f32, 0.0);
-    pen.line([start - vec2(0.0, 4.0), start, end, end - vec2(0.0, 4.0)], 1.2, colors::INK);
+    pen.line([start - vec2(0.0, 4.0), start, end, end - vec2(0.0, 4.0)], 1.2, colors::ink());
     let text = format!("{} {}", figure(spacing, 3), pen.frame.mechanism().units.symbol(Quantity::Length));
     let written =
-        pen.painter.text(end + vec2(6.0, 4.0), Align2::LEFT_BOTTOM, text, FontId::proportional(12.0), colors::INK);
+        pen.painter.text(end + vec2(6.0, 4.0), Align2::LEFT_BOTTOM, text, FontId::proportional(12.0), colors::ink());
     pen.taken.push(written.union(Rect::from_two_pos(start, end)));
 }

@@ -95,9 +95,9 @@ impl Hand {
             self.block.as_ref().filter(|_| !self.is_block_held).and_then(|hold| Some((hold, body_of(hold)?)))
         {
             let (at, way) = (pen.locate(body, pen.plane, hold.point), on_screen(hold.aim));
-            draw_block(pen, at, way, Color32::WHITE);
-            pen.arrow(at, at + way * 26.0, 1.2, colors::HAND);
-            pen.label(at - way * 16.0, -way, format!("hold B: {}", newtons(self.strength)), colors::HAND);
+            draw_block(pen, at, way, colors::blank());
+            pen.arrow(at, at + way * 26.0, 1.2, colors::hand());
+            pen.label(at - way * 16.0, -way, format!("hold B: {}", newtons(self.strength)), colors::hand());
         }
         for (body, point, force) in
             frame.pushes().filter(|(body, ..)| mechanism.bodies[*body].plane.name == pen.plane.name)
@@ -106,9 +106,9 @@ impl Hand {
             let span = on_screen(force * (FULL_PULL / self.strength));
             let (way, length) =
                 (if span.length() > 0.0 { span.normalized() } else { egui::Vec2::X }, span.length().min(400.0));
-            draw_block(pen, at, way, colors::HAND);
-            pen.arrow(at, at + way * length, 2.6, colors::HAND);
-            pen.label(at - way * 16.0, -way, newtons(force.norm()), colors::HAND);
+            draw_block(pen, at, way, colors::hand());
+            pen.arrow(at, at + way * length, 2.6, colors::hand());
+            pen.label(at - way * 16.0, -way, newtons(force.norm()), colors::hand());
         }
     }
 }
@@ -117,5 +117,5 @@ impl Hand {
 fn draw_block(pen: &Pen, at: egui::Pos2, way: egui::Vec2, fill: Color32) {
     let corners = [(0.0, -6.5), (0.0, 6.5), (-13.0, 6.5), (-13.0, -6.5)]
         .map(|(along, across)| at + way * along + way.rot90() * across);
-    pen.painter.add(Shape::convex_polygon(corners.to_vec(), fill, Stroke::new(1.5, colors::HAND)));
+    pen.painter.add(Shape::convex_polygon(corners.to_vec(), fill, Stroke::new(1.5, colors::hand())));
 }

@@ -8,7 +8,7 @@ use clickwork_appearance::{Contours, Layer};
 use clickwork_document::{Quantity, figure};
 use clickwork_dynamics::{Body, Flexure, Frame, Piece, Plane, Vec3};
 use clickwork_geometry::{Bounds, Edge, Motion, Region, Triangles, Vec2, left};
-use clickwork_view::{Selection, colors, fill_color, part_color};
+use clickwork_view::{Selection, colors, part_color, stressed};
 
 use crate::elastic;
 use crate::pen::Pen;
@@ -147,7 +147,7 @@ pub(crate) fn bounds(frame: &Frame, plane: &Plane) -> Bounds {
 pub(crate) fn pick(
     frame: &Frame,
     plane: &Plane,
-    hidden: &clickwork_view::Hidden,
+    hidden: &clickwork_editor::Hidden,
     point: Vec2,
     slack: f64,
 ) -> Option<usize> {
@@ -177,19 +177,22 @@ pub(crate) fn draw<'a>(
     jammed: &[String],
     style: Style,
 ) {
-    // How far the fills are faded towards white.
-    let (mechanism, pallor) = (pen.frame.mechanism(), if matches!(style, Style::Drawn) { 0.5 } else { 0.0 });
+    // How far the fills are faded.
+    let (mechanism, pallor) = (pen.frame.mechanism(), if matches!(style, Style::Drawn) { 0.35 } else { 0.0 });
     let color = |body: usize| {
-        fill_color(pen.frame, body)
-            .lerp_to_gamma(Color32::WHITE, if hovered == Some(body) { pallor + 0.2 } else { pallor })
+        let fill = stressed(part_color(mechanism, body), pen.frame, body).lerp_to_gamma(colors::blank(), pallor);
+        fill.lerp_to_gamma(Color32::WHITE, if hovered == Some(body) { 0.2 } else { 0.0 })
     };
     let emphasis = |body: usize| {
         let name = &*mechanism.bodies[body].name;
-        selection.is(name).then_some(colors::ACCENT).or(jammed.iter().any(|part| part == name).then_some(colors::FAIL))
+        selection
+            .is(name)
+            .then_some(colors::accent())
+            .or(jammed.iter().any(|part| part == name).then_some(colors::fail()))
     };
-    let bodies = bodies.filter(|(_, body, _)| body.plane.name == pen.plane.name);
+    let bodies = bodies.filter(|(_, body, _)| body.plane.name == pen.plane.name && !pen.hidden.has(&body.name));
     let ((prisms, peaks), mut outlines) = (stack(pen.frame, bodies, style), Vec::new());
-    for (body, prism) in prisms.into_iter().filter(|(body, _)| !pen.hidden.has(&mechanism.bodies[*body].name)) {
+    for (body, prism) in prisms {
         if let Some(flexure) = mechanism.flexure_of(body) {
             if body == flexure.segments.start {
                 draw_flexure(pen, flexure, selection.is(&flexure.name));
@@ -202,26 +205,26 @@ pub(crate) fn draw<'a>(
                 (pen.loops(&piece.region, &motion), Shape::closed_line)
             }
             Prism::Island(piece) => {
-                fills.paint(pen, &piece.region, &Motion::NONE, colors::INK.gamma_multiply(0.16));
+                fills.paint(pen, &piece.region, &Motion::NONE, colors::ink().gamma_multiply(0.16));
                 continue;
             }
             Prism::Bent(layer) => {
                 elastic::fill(pen, &layer);
-                if elastic::draw_as_ribbon(pen, &layer, emphasis(body).unwrap_or(colors::INK)) {
+                if elastic::draw_as_ribbon(pen, &layer, emphasis(body).unwrap_or(colors::ink())) {
                     continue;
                 }
                 (elastic::outlines(pen, &layer), Shape::line)
             }
         };
         for points in lines {
-            pen.painter.add(line(points.clone(), Stroke::new(1.2, colors::INK)));
+            pen.painter.add(line(points.clone(), Stroke::new(1.2, colors::ink())));
             outlines.push((body, points, line));
         }
     }
     // Edges that lie under other parts show through faintly, and those of the selection in full.
     for (body, points, line) in outlines {
-        let stroke =
-            emphasis(body).map_or(Stroke::new(1.0, colors::INK.gamma_multiply(0.22)), |color| Stroke::new(2.2, color));
+        let stroke = emphasis(body)
+            .map_or(Stroke::new(1.0, colors::ink().gamma_multiply(0.22)), |color| Stroke::new(2.2, color));
         pen.painter.add(line(points, stroke));
     }
     for (index, body) in
@@ -229,7 +232,7 @@ pub(crate) fn draw<'a>(
     {
         let points: Vec<Pos2> =
             link_points(body).into_iter().map(|point| pen.locate(index, pen.plane, point)).collect();
-        let edge = emphasis(index).unwrap_or(colors::INK);
+        let edge = emphasis(index).unwrap_or(colors::ink());
         for (width, color) in [(8.0, edge), (5.6, color(index))] {
             points.windows(2).for_each(|pair| pen.line([pair[0], pair[1]], width, color));
             points.iter().for_each(|point| _ = pen.painter.circle_filled(*point, width / 2.0, color));
@@ -238,11 +241,11 @@ pub(crate) fn draw<'a>(
     }
     draw_sections(pen);
     peaks.into_iter().for_each(|(point, words)| elastic::mark_peak(pen, pen.camera.to_screen(point), words));
-    for flexure in mechanism
-        .flexures
-        .iter()
-        .filter(|flexure| pallor == 0.0 && mechanism.bodies[flexure.segments.start].plane.name == pen.plane.name)
-    {
+    for flexure in mechanism.flexures.iter().filter(|flexure| {
+        pallor == 0.0
+            && !pen.hidden.has(&flexure.name)
+            && mechanism.bodies[flexure.segments.start].plane.name == pen.plane.name
+    }) {
         let (stresses, peak) = (pen.frame.stresses(flexure), pen.frame.stress(flexure));
         let body = flexure
             .segments
@@ -259,14 +262,14 @@ pub(crate) fn draw<'a>(
             pen.locate(body, pen.plane, mechanism.bodies[body].center) - vec2(0.0, 6.0),
             vec2(0.6, -1.0),
             stress,
-            colors::INK,
+            colors::ink(),
         );
     }
 }
 
 /// One outline round all the segments, each filled by its stress.
 fn draw_flexure(pen: &Pen, flexure: &Flexure, is_selected: bool) {
-    let edge = if is_selected { Stroke::new(4.4, colors::ACCENT) } else { Stroke::new(2.6, colors::INK) };
+    let edge = if is_selected { Stroke::new(4.4, colors::accent()) } else { Stroke::new(2.6, colors::ink()) };
     let outline =
         |body: usize| pen.loops(&pen.frame.mechanism().bodies[body].pieces[0].region, &pen.frame.motion(body)).concat();
     for body in flexure.segments.clone() {
@@ -274,7 +277,7 @@ fn draw_flexure(pen: &Pen, flexure: &Flexure, is_selected: bool) {
     }
     for body in flexure.segments.clone() {
         // A plain fan of triangles has no soft edge to show as a seam.
-        let (fill, mut fan) = (fill_color(pen.frame, body), Mesh::default());
+        let (fill, mut fan) = (stressed(part_color(pen.frame.mechanism(), body), pen.frame, body), Mesh::default());
         outline(body).into_iter().for_each(|point| fan.colored_vertex(point, fill));
         (2..fan.vertices.len() as u32).for_each(|corner| fan.add_triangle(0, corner - 1, corner));
         pen.painter.add(fan);
@@ -287,7 +290,12 @@ fn draw_sections(pen: &Pen) {
     let first =
         bodies_in(pen.frame, pen.plane).filter(|(_, body)| !body.is_fixed).find_map(|(_, body)| body.pieces.first());
     let Some(level) = first.map(|piece| (piece.z[0] + piece.z[1]) / 2.0) else { return };
-    for (index, body) in mechanism.bodies.iter().enumerate().filter(|(_, body)| body.plane.name != pen.plane.name) {
+    for (index, body) in mechanism
+        .bodies
+        .iter()
+        .enumerate()
+        .filter(|(_, body)| body.plane.name != pen.plane.name && !pen.hidden.has(&body.name))
+    {
         for corners in
             body.pieces.iter().flat_map(|piece| section(piece, &pen.frame.motion(index), &body.plane, pen.plane, level))
         {
@@ -299,7 +307,7 @@ fn draw_sections(pen: &Pen) {
                     Stroke::NONE,
                 ));
             }
-            pen.dashed(&points, colors::INK);
+            pen.dashed(&points, colors::ink());
         }
     }
 }

@@ -12,7 +12,7 @@ pub(crate) struct Pen<'a> {
     pub camera: Camera,
     pub plane: &'a Plane,
     pub frame: &'a Frame,
-    pub hidden: &'a clickwork_view::Hidden,
+    pub hidden: &'a clickwork_editor::Hidden,
     /// Where text already stands. A label that finds no free place is left out.
     pub taken: Vec<Rect>,
 }
@@ -88,7 +88,7 @@ impl Pen<'_> {
             |way: egui::Vec2| Align2::CENTER_CENTER.anchor_size(at + way * (size / 2.0 + egui::Vec2::splat(4.0)), size);
         let away = away.normalized();
         if let Some(rect) = self.claim([away, away.rot90(), -away.rot90(), -away].map(place)) {
-            self.painter.rect_filled(rect, 3.0, colors::PAPER.gamma_multiply(0.85));
+            self.painter.rect_filled(rect, 3.0, colors::paper().gamma_multiply(0.85));
             self.painter.galley(rect.center() - galley.size() / 2.0, galley, color);
         }
     }

@@ -9,9 +9,11 @@ use bevy_egui::egui::{self, CursorIcon, PointerButton, Sense};
 use clickwork_appearance::Contours;
 use clickwork_document::ClickworkSystems;
 use clickwork_dynamics::{Frame, Plane, Shown};
+use clickwork_editor::Hidden;
 use clickwork_geometry::{Bounds, Motion};
 use clickwork_playtest::{Contact, Foresight, PartBody, PartPose, Playtest, Prepared};
-use clickwork_view::{Hidden, Look, Selection, Traces, colors};
+use clickwork_scene::PartJoint;
+use clickwork_view::{Look, Selection, Traces, colors};
 
 use crate::camera::Camera;
 use crate::hand::Hold;
@@ -33,7 +35,6 @@ impl Plugin for View2dPlugin {
             .init_resource::<Hand>()
             .init_resource::<Look>()
             .init_resource::<Selection>()
-            .init_resource::<Hidden>()
             .init_resource::<Traces>()
             .add_systems(
                 Update,
@@ -91,6 +92,7 @@ fn start_afresh(
 pub struct PlaneViews<'w, 's> {
     bodies: Query<'w, 's, (&'static PartBody, &'static PartPose)>,
     contacts: Query<'w, 's, &'static Contact>,
+    joints: Query<'w, 's, &'static PartJoint>,
     canvases: ResMut<'w, Canvases>,
     shown: Res<'w, Shown>,
     traces: ResMut<'w, Traces>,
@@ -100,9 +102,7 @@ pub struct PlaneViews<'w, 's> {
     pub foresight: ResMut<'w, Foresight>,
     /// The overlays.
     pub look: ResMut<'w, Look>,
-    /// The instances that are not shown.
-    pub hidden: ResMut<'w, Hidden>,
-    /// The selected part.
+    /// What is selected.
     pub selection: ResMut<'w, Selection>,
 }
 
@@ -118,7 +118,7 @@ impl PlaneViews<'_, '_> {
     }
 
     /// Shows one plane in `rect`.
-    pub fn show(&mut self, ui: &mut egui::Ui, rect: egui::Rect, plane: &Plane, playtest: &Playtest) {
+    pub fn show(&mut self, ui: &mut egui::Ui, rect: egui::Rect, plane: &Plane, playtest: &Playtest, hidden: &Hidden) {
         let Some(frame) = self.shown.0.clone() else { return };
         let response = ui.interact(rect, ui.id().with(&plane.name), Sense::click_and_drag());
         let mut camera = self
@@ -128,19 +128,18 @@ impl PlaneViews<'_, '_> {
             .copied()
             .unwrap_or_else(|| Camera::fitting(swept_bounds(&frame, plane, playtest), rect));
         camera.resize(rect);
-        let hovered = self.handle(ui, &response, &mut camera, &frame, plane);
+        let hovered = self.handle(ui, &response, &mut camera, &frame, plane, hidden);
         self.canvases.cameras.insert(plane.name.clone(), camera);
 
         let painter = ui.painter_at(rect);
-        painter.rect_filled(rect, 0.0, colors::PAPER);
-        let hidden = self.hidden.clone();
+        painter.rect_filled(rect, 0.0, colors::paper());
         // The caption and its button stand along the top.
         let mut pen = Pen {
             painter: &painter,
             camera,
             plane,
             frame: &frame,
-            hidden: &hidden,
+            hidden,
             taken: vec![rect.with_max_y(rect.top() + 26.0)],
         };
         grid::draw(&pen);
@@ -163,14 +162,26 @@ impl PlaneViews<'_, '_> {
                 .filter(|_| is_here)
                 .map(|own| clickwork_view::draw_stress_scale(&painter, rect, &own, frame.mechanism())),
         );
-        symbols::draw(&pen);
+        for joint in frame
+            .mechanism()
+            .joints
+            .iter()
+            .filter(|own| own.planes[1].name == plane.name && self.selection.is(&own.name))
+        {
+            painter.circle_filled(
+                pen.locate(joint.bodies[1], plane, joint.points[1]),
+                12.0,
+                colors::accent().gamma_multiply(0.45),
+            );
+        }
+        symbols::draw(&pen, self.joints.iter().map(|own| own.index));
         symbols::draw_warnings(&pen, playtest.findings().map_or(&[], |own| own.warnings()));
         grid::draw_scale(&mut pen);
         self.hand.draw(&mut pen);
         if self.look.forces {
             forces::draw(
                 &mut pen,
-                &clickwork_view::arrows(&frame, self.contacts.iter().map(|own| &own.touch), &self.selection, &hidden),
+                &clickwork_view::arrows(&frame, self.contacts.iter().map(|own| &own.touch), &self.selection, hidden),
             );
         }
     }
@@ -180,11 +191,13 @@ impl PlaneViews<'_, '_> {
         let bodies = &pen.frame.mechanism().bodies;
         for (part, region) in playtest.findings().iter().flat_map(|findings| findings.questions().watched_regions()) {
             if bodies.iter().any(|body| body.name == part && body.plane.name == pen.plane.name) {
-                pen.loops(&region, &Motion::NONE).iter().for_each(|points| pen.dashed(points, colors::TRACE));
+                pen.loops(&region, &Motion::NONE).iter().for_each(|points| pen.dashed(points, colors::trace()));
             }
         }
         for ghost in clickwork_view::ghost(&self.foresight, pen.frame.time()).iter() {
-            for (index, body) in parts::bodies_in(ghost, pen.plane).filter(|(_, body)| !body.is_fixed) {
+            for (index, body) in
+                parts::bodies_in(ghost, pen.plane).filter(|(_, body)| !body.is_fixed && !pen.hidden.has(&body.name))
+            {
                 if let Some((part, contours)) = ghost.mechanism().elastic_of(index).zip(contours) {
                     if index == part.cells.start {
                         crate::elastic::draw_ghost(pen, ghost, part, &contours);
@@ -193,13 +206,13 @@ impl PlaneViews<'_, '_> {
                 }
                 let outlines = body.pieces.iter().flat_map(|piece| pen.loops(&piece.region, &ghost.motion(index)));
                 outlines.for_each(|points| {
-                    _ = pen.painter.add(egui::Shape::closed_line(points, egui::Stroke::new(1.4, colors::GHOST)))
+                    _ = pen.painter.add(egui::Shape::closed_line(points, egui::Stroke::new(1.4, colors::ghost())))
                 });
                 for end in body.attachments.iter().filter(|_| body.pieces.is_empty()) {
                     pen.line(
                         [body.center, *end].map(|own| pen.camera.to_screen(ghost.track(index, own))),
                         2.0,
-                        colors::GHOST,
+                        colors::ghost(),
                     );
                 }
             }
@@ -209,7 +222,7 @@ impl PlaneViews<'_, '_> {
             self.traces.paths(playtest, pen.frame).iter().filter(|own| self.look.traces && own.plane == pen.plane.name)
         {
             pen.trace(trace);
-            pen.painter.circle_filled(pen.project(trace.points[0]), 2.8, colors::TRACE);
+            pen.painter.circle_filled(pen.project(trace.points[0]), 2.8, colors::trace());
         }
     }
 
@@ -226,11 +239,11 @@ impl PlaneViews<'_, '_> {
         camera: &mut Camera,
         frame: &Frame,
         plane: &Plane,
+        hidden: &Hidden,
     ) -> Option<usize> {
         let (bodies, seen) = (&frame.mechanism().bodies, *camera);
-        let hidden = self.hidden.clone();
         let pick =
-            |position: egui::Pos2| parts::pick(frame, plane, &hidden, seen.to_plane(position), PICK_SLACK / seen.scale);
+            |position: egui::Pos2| parts::pick(frame, plane, hidden, seen.to_plane(position), PICK_SLACK / seen.scale);
         let hold_at = |position: egui::Pos2| {
             let body = pick(position).filter(|&body| !bodies[body].is_fixed)?;
             let point = frame.motion(body).inverse().point(seen.to_plane(position));
@@ -284,9 +297,13 @@ impl PlaneViews<'_, '_> {
                 self.traces.toggle(hold.part, hold.point, 2.0 * PICK_SLACK * hold.pixel)
             }
             Some((_, Tool::Block, Some(hold))) => hand.block = Some(hold),
-            Some((position, ..)) => {
-                self.selection.0 = Vec::from_iter(pick(position).map(|body| bodies[body].name.clone()))
-            }
+            Some((position, ..)) => match connection_at(position, seen, frame, plane, hidden) {
+                Some(names) => self.selection.0 = names,
+                None => {
+                    let part = pick(position).map(|body| bodies[body].name.clone());
+                    self.selection.take(part, ui.input(|input| input.modifiers.shift));
+                }
+            },
             None => {}
         }
         let position = response.hover_pos()?;
@@ -300,6 +317,27 @@ impl PlaneViews<'_, '_> {
         }
         hovered
     }
+}
+
+/// The name of the joint at a place on the screen, or else those of the two parts that touch there.
+fn connection_at(
+    position: egui::Pos2,
+    camera: Camera,
+    frame: &Frame,
+    plane: &Plane,
+    hidden: &Hidden,
+) -> Option<Vec<Arc<str>>> {
+    let mechanism = frame.mechanism();
+    let is_at = |point, bodies: [usize; 2]| {
+        f64::from(camera.to_screen(point).distance(position)) <= 1.5 * PICK_SLACK
+            && bodies.iter().any(|body| *body > 0 && mechanism.bodies[*body].plane.name == plane.name)
+            && !hidden.has_all(mechanism, bodies)
+    };
+    let joint = mechanism.joints.iter().find(|own| is_at(frame.track(own.bodies[1], own.points[1]), own.bodies));
+    let touch =
+        frame.touches().iter().find(|own| own.stop.is_none() && is_at(plane.from_world(own.point).xy(), own.bodies));
+    let parts = touch.map(|own| own.bodies.map(|body| mechanism.bodies[body].name.clone()).into());
+    joint.map(|own| vec![own.name.clone()]).or(parts)
 }
 
 /// The box round a plane's parts, wherever they go.

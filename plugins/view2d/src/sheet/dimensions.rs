@@ -2,7 +2,7 @@
 
 use bevy_egui::egui::{self, Color32, FontId, Pos2, Rect, vec2};
 use clickwork_document::{Quantity, Table, figure};
-use clickwork_editor::{Board, Dimension, Firmness, Measure};
+use clickwork_editor::{Board, Dimension, Firmness, Folded, Measure};
 use clickwork_geometry::{Vec2, direction, left};
 use clickwork_view::colors;
 
@@ -125,7 +125,13 @@ fn caption(board: &Board, prefix: &str, value: f64, quantity: Quantity) -> Strin
 }
 
 /// Draws every dimension that finds room, and gives where their figures stand.
-pub(super) fn draw(pen: &mut Pen, board: &Board, hover: &Hover, drag: Option<&Drag>) -> Vec<(Rect, Label)> {
+pub(super) fn draw(
+    pen: &mut Pen,
+    board: &Board,
+    folded: &Folded,
+    hover: &Hover,
+    drag: Option<&Drag>,
+) -> Vec<(Rect, Label)> {
     let (pixel, mut placed) = (1.0 / pen.camera.scale, Vec::new());
     let is_open = |dimension: &Dimension| {
         board
@@ -134,7 +140,8 @@ pub(super) fn draw(pen: &mut Pen, board: &Board, hover: &Hover, drag: Option<&Dr
             .as_ref()
             .is_some_and(|(owner, argument)| (owner, *argument) == (&dimension.owner, dimension.argument))
     };
-    let mut dimensions: Vec<&Dimension> = board.drawing.dimensions.iter().collect();
+    let mut dimensions: Vec<&Dimension> =
+        board.drawing.dimensions.iter().filter(|own| !folded.has_notes_of(&own.owner, &board.scene)).collect();
     dimensions.sort_by_key(|dimension| {
         (
             !is_open(dimension),
@@ -151,23 +158,32 @@ pub(super) fn draw(pen: &mut Pen, board: &Board, hover: &Hover, drag: Option<&Dr
         } else {
             String::new()
         };
-        let color =
-            if dimension.firmness == Firmness::Fixed { colors::DIMENSION } else { firmness_color(dimension.firmness) };
+        let color = if dimension.firmness == Firmness::Fixed {
+            colors::dimension()
+        } else {
+            firmness_color(dimension.firmness)
+        };
         let text = caption(board, &(name + &dimension.prefix), dimension.value, dimension.quantity);
         let galley = pen.painter.layout_no_wrap(text, FontId::proportional(12.5), color);
         let dragged =
             if let Some(Drag::Dimension(own, offset)) = drag { offset.filter(|_| *own == label) } else { None };
         let (size, chosen) = (galley.size() + vec2(6.0, 2.0), dragged.or(dimension.offset));
-        let tries = chosen.map_or_else(|| offsets(board, dimension.measure, pixel), |offset| vec![offset]);
+        // One that was placed on another stands aside, unless it is being dragged there.
+        let others = offsets(board, dimension.measure, pixel).into_iter().filter(|_| dragged.is_none());
+        let tries: Vec<f64> = chosen.into_iter().chain(others).collect();
         let layouts: Vec<Layout> =
             tries.into_iter().map(|offset| lay_out(pen, dimension.measure, offset, size)).collect();
         let rects: Vec<Rect> = layouts.iter().map(|layout| Rect::from_center_size(layout.middle, size)).collect();
-        let is_owed = chosen.is_some() || is_open(dimension);
-        let Some(rect) = pen.claim(rects.iter().copied()).or(is_owed.then_some(rects[0])) else { continue };
+        // Out of view is where someone put it, and it comes back with a pan.
+        let is_away = chosen.is_some() && !pen.camera.rect.contains_rect(rects[0]);
+        let free = if is_away { None } else { pen.claim(rects.iter().copied()) };
+        let is_owed = is_away || dragged.is_some() || is_open(dimension);
+        let Some(rect) = free.or(is_owed.then_some(rects[0])) else { continue };
+        pen.taken.extend(free.is_none().then_some(rect));
         stroke(pen, &layouts[rects.iter().position(|own| *own == rect).unwrap_or(0)], color);
         let is_lit = hover.label.as_ref() == Some(&label)
             || (dimension.owner.0 == Table::Constraints && board.editor.selection.contains(&dimension.owner));
-        placed.push((rect, label, galley, if is_lit { colors::SELECTED } else { colors::PAPER }));
+        placed.push((rect, label, galley, if is_lit { colors::selected() } else { colors::paper() }));
         if placed.len() == MOST_DRAWN {
             break;
         }
@@ -175,9 +191,9 @@ pub(super) fn draw(pen: &mut Pen, board: &Board, hover: &Hover, drag: Option<&Dr
     if let Some(((measure, value), at)) = hover.preview.measure.zip(hover.at) {
         let text = caption(board, "", value, measure.quantity());
         let layout = lay_out(pen, measure, measure.offset_through(at, pixel), vec2(50.0, 16.0));
-        stroke(pen, &layout, colors::HAND);
-        let galley = pen.painter.layout_no_wrap(text, FontId::proportional(12.5), colors::HAND);
-        write(pen, Rect::from_center_size(layout.middle, galley.size() + vec2(6.0, 2.0)), galley, colors::PAPER);
+        stroke(pen, &layout, colors::hand());
+        let galley = pen.painter.layout_no_wrap(text, FontId::proportional(12.5), colors::hand());
+        write(pen, Rect::from_center_size(layout.middle, galley.size() + vec2(6.0, 2.0)), galley, colors::paper());
     }
     // The figures go over every line.
     let written = |(rect, label, galley, fill)| {
@@ -189,5 +205,5 @@ pub(super) fn draw(pen: &mut Pen, board: &Board, hover: &Hover, drag: Option<&Dr
 
 fn write(pen: &Pen, rect: Rect, galley: std::sync::Arc<egui::Galley>, fill: Color32) {
     pen.painter.rect_filled(rect, 3.0, fill);
-    pen.painter.galley(rect.center() - galley.size() / 2.0, galley, colors::INK);
+    pen.painter.galley(rect.center() - galley.size() / 2.0, galley, colors::ink());
 }

@@ -17,7 +17,7 @@ pub(super) fn draw_remarks(ui: &egui::Ui, pen: &Pen, remarks: &[(String, Vec<Vec
     for (text, at) in
         remarks.iter().flat_map(|(text, places)| places.iter().map(move |at| (text, pen.camera.to_screen(*at))))
     {
-        pen.painter.add(Shape::circle_stroke(at, RADIUS, Stroke::new(1.5, colors::HAND)));
+        pen.painter.add(Shape::circle_stroke(at, RADIUS, Stroke::new(1.5, colors::hand())));
         pointed = pointed.or(hover.at.filter(|own| pen.camera.to_screen(*own).distance(at) <= RADIUS).map(|_| text));
     }
     if let Some(text) = pointed {
@@ -39,7 +39,7 @@ pub(super) fn draw_unbuilt<'a>(pen: &Pen, written: impl Iterator<Item = &'a Body
         written.filter(|body| body.plane.name == pen.plane.name && !is_shown(body)).flat_map(|body| body.pieces.iter())
     {
         for points in pen.loops(&piece.region, &Motion::NONE) {
-            pen.painter.add(Shape::closed_line(points, Stroke::new(1.5, colors::FAIL)));
+            pen.painter.add(Shape::closed_line(points, Stroke::new(1.5, colors::fail())));
         }
     }
 }

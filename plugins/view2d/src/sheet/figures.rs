@@ -6,7 +6,7 @@ use bevy::ecs::entity::EntityHashSet;
 use bevy_egui::egui::{Align2, Color32, FontId, Pos2, Rect, Shape, Stroke, StrokeKind, vec2};
 use clickwork_document::Table;
 use clickwork_document::schema::forces;
-use clickwork_editor::{Board, Figure, Firmness};
+use clickwork_editor::{Board, Figure, Firmness, Folded};
 use clickwork_geometry::{Edge, Motion, Vec2};
 use clickwork_sketch::Value;
 use clickwork_view::colors;
@@ -21,10 +21,10 @@ const MOST_NAMED: usize = 40;
 /// The colour that tells how something stands.
 pub(super) fn firmness_color(firmness: Firmness) -> Color32 {
     match firmness {
-        Firmness::Free => colors::ACCENT,
-        Firmness::Fixed => colors::INK,
-        Firmness::Redundant => colors::HAND,
-        Firmness::Conflicting => colors::FAIL,
+        Firmness::Free => colors::accent(),
+        Firmness::Fixed => colors::ink(),
+        Firmness::Redundant => colors::hand(),
+        Firmness::Conflicting => colors::fail(),
     }
 }
 
@@ -50,9 +50,9 @@ impl Kin {
         let kin = self
             .0
             .iter()
-            .zip([colors::SELECTED, colors::SUPPORT, colors::DEPENDANT])
+            .zip([colors::selected(), colors::support(), colors::dependant()])
             .find(|(set, _)| set.contains(&figure.entity));
-        kin.map(|(_, color)| color).or(is_hovered.then_some(colors::SELECTED.gamma_multiply(0.55)))
+        kin.map(|(_, color)| color).or(is_hovered.then_some(colors::selected().gamma_multiply(0.55)))
     }
 }
 
@@ -69,18 +69,22 @@ fn strokes(pen: &Pen, edges: &Arc<[Edge]>) -> Vec<Vec<Pos2>> {
     edges.chunk_by(|edge, next| (edge.end - next.start).norm() * pen.camera.scale < 0.5).map(stroke).collect()
 }
 
+fn unfolded<'a>(board: &'a Board, folded: &'a Folded) -> impl Iterator<Item = &'a Figure> {
+    board.drawing.figures.iter().filter(|figure| !folded.has(figure))
+}
+
 /// Tints the regions, so that a hole can be told from an island.
-pub(super) fn fill_regions(pen: &Pen, fills: &mut Fills, board: &Board) {
-    for figure in board.drawing.figures.iter().filter(|figure| !figure.is_operand && !figure.is_in_part) {
+pub(super) fn fill_regions(pen: &Pen, fills: &mut Fills, board: &Board, folded: &Folded) {
+    for figure in unfolded(board, folded).filter(|figure| !figure.is_operand && !figure.is_in_part) {
         if let Value::Region(region) = &figure.value {
-            fills.paint(pen, region, &Motion::NONE, Color32::from_rgb(234, 240, 247));
+            fills.paint(pen, region, &Motion::NONE, colors::tint());
         }
     }
 }
 
-pub(super) fn draw_curves(pen: &Pen, board: &Board, hover: &Hover) {
+pub(super) fn draw_curves(pen: &Pen, board: &Board, folded: &Folded, hover: &Hover) {
     let kin = Kin::of(board);
-    for figure in &board.drawing.figures {
+    for figure in unfolded(board, folded) {
         let (color, width) = (
             firmness_color(figure.firmness),
             if figure.value.region().is_some() && figure.edges.len() > 1 { 1.2 } else { 1.6 },
@@ -100,7 +104,7 @@ pub(super) fn draw_curves(pen: &Pen, board: &Board, hover: &Hover) {
     let glow = |name: &str| {
         let is_it = |(table, own): &clickwork_editor::Id| *table != Table::Constraints && own == name;
         let (is_selected, is_hovered) = (board.editor.selection.iter().any(is_it), hover.entry.iter().any(is_it));
-        (is_selected || is_hovered).then(|| colors::SELECTED.gamma_multiply(if is_selected { 1.0 } else { 0.55 }))
+        (is_selected || is_hovered).then(|| colors::selected().gamma_multiply(if is_selected { 1.0 } else { 0.55 }))
     };
     let joints = mechanism.joints.iter().enumerate().map(|(index, joint)| {
         let drives = mechanism.drives.iter().filter(|drive| drive.joint == index).map(|drive| &drive.name);
@@ -121,15 +125,15 @@ pub(super) fn draw_curves(pen: &Pen, board: &Board, hover: &Hover) {
             .and_then(|entity| board.scene.evaluated(entity)?.record());
         if let Some(way) = record.and_then(|record| record.get(forces::FORCE)?.point()?.try_normalize(0.0)) {
             let at = pen.camera.to_screen(load.point);
-            pen.arrow(at, at + vec2(way.x as f32, -way.y as f32) * 44.0, 2.0, colors::REACTION);
+            pen.arrow(at, at + vec2(way.x as f32, -way.y as f32) * 44.0, 2.0, colors::reaction());
         }
     }
 }
 
-pub(super) fn draw_points(pen: &mut Pen, board: &Board, hover: &Hover) {
+pub(super) fn draw_points(pen: &mut Pen, board: &Board, folded: &Folded, hover: &Hover) {
     let (kin, origin) = (Kin::of(board), pen.camera.to_screen(Vec2::zeros()));
-    pen.painter.circle_stroke(origin, 6.5, Stroke::new(1.0, colors::FAINT.gamma_multiply(0.6)));
-    for (figure, point) in board.drawing.figures.iter().filter_map(|figure| Some((figure, figure.value.point()?))) {
+    pen.painter.circle_stroke(origin, 6.5, Stroke::new(1.0, colors::faint().gamma_multiply(0.6)));
+    for (figure, point) in unfolded(board, folded).filter_map(|figure| Some((figure, figure.value.point()?))) {
         let at = pen.camera.to_screen(point);
         if let Some(glow) = kin.glow(figure, hover) {
             pen.painter.circle_filled(at, 7.5, glow);
@@ -137,7 +141,7 @@ pub(super) fn draw_points(pen: &mut Pen, board: &Board, hover: &Hover) {
         let color = firmness_color(figure.firmness);
         // A shape tells it too, for those who cannot tell the colours.
         match figure.firmness {
-            Firmness::Free => _ = pen.painter.circle(at, 3.2, Color32::WHITE, Stroke::new(1.6, color)),
+            Firmness::Free => _ = pen.painter.circle(at, 3.2, colors::blank(), Stroke::new(1.6, color)),
             _ => _ = pen.painter.rect_filled(Rect::from_center_size(at, vec2(5.5, 5.5)), 1.0, color),
         }
         if board.drawing.figures.len() <= 10 * MOST_NAMED {
@@ -146,9 +150,9 @@ pub(super) fn draw_points(pen: &mut Pen, board: &Board, hover: &Hover) {
     }
 }
 
-pub(super) fn draw_names(pen: &mut Pen, board: &Board, hover: &Hover) {
-    let is_sparse = board.drawing.figures.iter().filter(|figure| figure.edges.is_empty()).count() <= MOST_NAMED;
-    for figure in &board.drawing.figures {
+pub(super) fn draw_names(pen: &mut Pen, board: &Board, folded: &Folded, hover: &Hover) {
+    let is_sparse = unfolded(board, folded).filter(|figure| figure.edges.is_empty()).count() <= MOST_NAMED;
+    for figure in unfolded(board, folded) {
         let is_singled_out = hover
             .entry
             .iter()
@@ -157,7 +161,7 @@ pub(super) fn draw_names(pen: &mut Pen, board: &Board, hover: &Hover) {
         if is_singled_out || (is_sparse && figure.edges.is_empty()) {
             let (at, galley) = (
                 pen.camera.to_screen(figure.anchor()),
-                pen.painter.layout_no_wrap(figure.name.clone(), FontId::proportional(11.5), colors::FAINT),
+                pen.painter.layout_no_wrap(figure.name.clone(), FontId::proportional(11.5), colors::faint()),
             );
             let mut corners = [Align2::LEFT_BOTTOM, Align2::RIGHT_BOTTOM, Align2::LEFT_TOP, Align2::RIGHT_TOP];
             // It goes where no curve leaves the point.
@@ -169,14 +173,21 @@ pub(super) fn draw_names(pen: &mut Pen, board: &Board, hover: &Hover) {
             if let Some(rect) =
                 pen.claim(corners.map(|corner| corner.anchor_size(at - corner.to_sign() * 6.0, galley.size())))
             {
-                pen.painter.galley(rect.min, galley, colors::FAINT);
+                pen.painter.rect_filled(rect.expand2(vec2(1.5, 0.0)), 3.0, colors::paper().gamma_multiply(0.85));
+                pen.painter.galley(rect.min, galley, colors::faint());
             }
         }
     }
 }
 
-pub(super) fn draw_marks(pen: &mut Pen, board: &Board, hover: &Hover, labels: &mut Vec<(Rect, Label)>) {
-    for mark in &board.drawing.marks {
+pub(super) fn draw_marks(
+    pen: &mut Pen,
+    board: &Board,
+    folded: &Folded,
+    hover: &Hover,
+    labels: &mut Vec<(Rect, Label)>,
+) {
+    for mark in board.drawing.marks.iter().filter(|mark| !folded.has_notes_of(&mark.owner, &board.scene)) {
         let (at, label) = (pen.camera.to_screen(mark.at), Label::Mark(mark.owner.clone()));
         let places =
             [(13.0, 13.0), (-13.0, 13.0), (13.0, -13.0), (-13.0, -13.0), (29.0, 13.0), (-29.0, 13.0), (29.0, -13.0)];
@@ -185,11 +196,11 @@ pub(super) fn draw_marks(pen: &mut Pen, board: &Board, hover: &Hover, labels: &m
             continue;
         };
         let is_lit = board.editor.selection.contains(&mark.owner) || hover.label.as_ref() == Some(&label);
-        let color = if mark.firmness == Firmness::Fixed { colors::PASS } else { firmness_color(mark.firmness) };
+        let color = if mark.firmness == Firmness::Fixed { colors::pass() } else { firmness_color(mark.firmness) };
         pen.painter.rect(
             rect,
             3.0,
-            if is_lit { colors::SELECTED } else { Color32::WHITE },
+            if is_lit { colors::selected() } else { colors::blank() },
             Stroke::new(1.0, color.gamma_multiply(0.45)),
             StrokeKind::Inside,
         );
@@ -219,21 +230,25 @@ fn draw_sign(pen: &Pen, at: Pos2, relation: &str, color: Color32) {
 
 pub(super) fn draw_preview(pen: &mut Pen, hover: &Hover) {
     for shape in &hover.preview.shapes {
-        strokes(pen, &shape.edges()).into_iter().for_each(|points| pen.line(points, 1.6, colors::HAND));
+        strokes(pen, &shape.edges()).into_iter().for_each(|points| pen.line(points, 1.6, colors::hand()));
         if let Some(point) = shape.point() {
-            pen.painter.circle_filled(pen.camera.to_screen(point), 2.5, colors::HAND);
+            pen.painter.circle_filled(pen.camera.to_screen(point), 2.5, colors::hand());
         }
     }
     let Some(snap) = &hover.preview.snap else { return };
     let (at, words) = (pen.camera.to_screen(snap.at), snap.words());
-    pen.painter.add(Shape::circle_stroke(at, if words.is_empty() { 3.0 } else { 6.0 }, Stroke::new(1.5, colors::HAND)));
+    pen.painter.add(Shape::circle_stroke(
+        at,
+        if words.is_empty() { 3.0 } else { 6.0 },
+        Stroke::new(1.5, colors::hand()),
+    ));
     let [x, y] = [snap.at.x, snap.at.y].map(|own| clickwork_document::figure(own, 4));
     let galley = pen.painter.layout_no_wrap(
         if words.is_empty() { format!("{x}, {y}") } else { words },
         FontId::proportional(12.0),
-        colors::HAND,
+        colors::hand(),
     );
     let rect = Align2::LEFT_TOP.anchor_size(at + vec2(14.0, 12.0), galley.size());
-    pen.painter.rect_filled(rect.expand(2.0), 3.0, colors::PAPER);
-    pen.painter.galley(rect.min, galley, colors::HAND);
+    pen.painter.rect_filled(rect.expand(2.0), 3.0, colors::paper());
+    pen.painter.galley(rect.min, galley, colors::hand());
 }

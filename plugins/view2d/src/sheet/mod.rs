@@ -70,22 +70,23 @@ impl SheetView<'_, '_> {
         camera.resize(rect);
         let response = ui.interact(rect, ui.id().with("sheet"), Sense::click_and_drag());
         let hover = pointer::handle(ui, &response, &mut camera, easel, board);
-        // What is being drawn must not shift when a panel opens.
+        // What is being drawn must not shift as it grows.
         camera.fitted = camera.fitted.filter(|_| !response.is_pointer_button_down_on());
         easel.camera = Some((board.editor.plane.clone(), camera));
 
         let painter = ui.painter_at(rect);
-        painter.rect_filled(rect, 0.0, colors::PAPER);
+        painter.rect_filled(rect, 0.0, colors::paper());
         easel.fills.sweep();
+        let folded = &board.folded();
         let mut pen = Pen {
             painter: &painter,
             camera,
             plane,
             frame,
-            hidden: &planes.hidden,
+            hidden: &board.editor.hidden,
             taken: vec![rect.with_max_y(rect.top() + 26.0)],
         };
-        figures::fill_regions(&pen, &mut easel.fills, board);
+        figures::fill_regions(&pen, &mut easel.fills, board, folded);
         grid::draw(&pen);
         let is_part = |(table, _): &&Id| matches!(table, Table::Parts | Table::Flexures);
         let selection = Selection(
@@ -101,13 +102,17 @@ impl SheetView<'_, '_> {
         let bodies = frame.mechanism().drawn_bodies().map(|(index, body)| (index, body, frame.motion(index)));
         parts::draw(&mut pen, &mut easel.fills, bodies, &selection, hovered, &[], parts::Style::Drawn);
         grid::draw_scale(&mut pen);
-        figures::draw_curves(&pen, board, &hover);
-        symbols::draw(&pen);
+        figures::draw_curves(&pen, board, folded, &hover);
+        symbols::draw(&pen, 0..frame.mechanism().joints.len());
         traces.iter().for_each(|trace| pen.trace(trace));
-        figures::draw_points(&mut pen, board, &hover);
-        easel.labels = dimensions::draw(&mut pen, board, &hover, easel.drag.as_ref());
-        figures::draw_marks(&mut pen, board, &hover, &mut easel.labels);
-        figures::draw_names(&mut pen, board, &hover);
+        figures::draw_points(&mut pen, board, folded, &hover);
+        easel.labels = dimensions::draw(&mut pen, board, folded, &hover, easel.drag.as_ref());
+        figures::draw_marks(&mut pen, board, folded, &hover, &mut easel.labels);
+        figures::draw_names(&mut pen, board, folded, &hover);
+        hovered.into_iter().zip(hover.at).for_each(|(body, at)| {
+            let name = frame.mechanism().bodies[body].name.to_string();
+            pen.label(camera.to_screen(at) + egui::vec2(10.0, 10.0), egui::vec2(1.0, 1.0), name, colors::ink());
+        });
         doubts::draw_unbuilt(
             &pen,
             self.parts.iter().filter(|_| !self.faults.reports().is_empty()).filter_map(Part::body),
@@ -118,8 +123,8 @@ impl SheetView<'_, '_> {
             painter.rect(
                 Rect::from_two_pos(corners[0], corners[1]),
                 0.0,
-                colors::ACCENT.gamma_multiply(0.06),
-                (1.0, colors::ACCENT),
+                colors::accent().gamma_multiply(0.06),
+                (1.0, colors::accent()),
                 egui::StrokeKind::Middle,
             );
         }
