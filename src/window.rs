@@ -3,7 +3,7 @@
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
 use bevy::window::WindowResizeConstraints;
-use clickwork_workbench::{Library, Recovery, WorkbenchPlugin};
+use clickwork_workbench::{Library, Preferences, Recovery, WorkbenchPlugin};
 
 use crate::{ClickworkPlugins, Edit, Source};
 
@@ -23,10 +23,16 @@ pub fn workbench(source: Source, edits: Vec<Edit>) -> App {
     app.add_plugins(
         DefaultPlugins
             .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
-            .set(LogPlugin { level: Level::ERROR, ..default() }),
+            .set(LogPlugin { level: Level::ERROR, ..default() })
+            // The 3D view has its own renderer.
+            .disable::<bevy::pbr::PbrPlugin>()
+            .disable::<bevy::light::LightPlugin>()
+            .disable::<bevy::gizmos::GizmoPlugin>()
+            .disable::<bevy::gizmos_render::GizmoRenderPlugin>(),
     )
     .add_plugins((ClickworkPlugins, WorkbenchPlugin))
     .insert_resource(Recovery::for_user())
+    .insert_resource(Preferences::for_user())
     .insert_resource(Library::new(source, edits, examples));
     // The renderer would report each frame's time a frame late, so that play after a pause would start with a leap.
     app.world_mut().remove_resource::<bevy::time::TimeReceiver>();

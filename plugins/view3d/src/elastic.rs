@@ -1,139 +1,87 @@
-//! One entity for each elastic part, whose meshes are made again whenever the moment shown changes.
+//! The elastic parts, whose shapes are made again for each moment that is shown.
 
-use bevy::asset::RenderAssetUsages;
-use bevy::mesh::{Indices, PrimitiveTopology};
+use std::sync::Arc;
+
+use bevy::math::Affine3A;
 use bevy::prelude::*;
-use clickwork_appearance::{Contours, Layer, Paint};
-use clickwork_dynamics::{Plane, Shown};
+use bevy_egui::egui::Color32;
+use clickwork_appearance::{Contours, Finish, Layer, Paint};
+use clickwork_dynamics::Shown;
+use clickwork_editor::{Editor, Mode};
 use clickwork_geometry::left;
 use clickwork_playtest::{Bending, Foresight};
-use clickwork_view::{Look, Selection, colors, contours};
+use clickwork_view::{Look, Selection, color, colors, contours};
 
-use crate::matte::Matte;
 use crate::orbit::{Orbit, direction};
-use crate::solids::color;
+use crate::paint::EDGE;
+use crate::render::{Coat, Picture, Shape};
 use crate::stage::Stage;
 
 /// Edges stand this share of the part's size off its surface, so that it does not hide them.
 const HAIR: f64 = 1e-3;
 
-/// The elastic parts in the scene.
+/// What is written over the elastic parts.
 #[derive(Resource, Default)]
 pub(crate) struct Bent {
-    /// For each, the entities and meshes of its surface and of its edges.
-    entities: Vec<[(Entity, Handle<Mesh>); 2]>,
-    /// The plain material that both have, since their meshes carry their colours.
-    white: Option<Handle<Matte>>,
     pub contours: Option<Contours>,
     /// Where each one's stress is greatest, in the world.
     pub peaks: Vec<clickwork_brep::Vec3>,
 }
 
-#[derive(Default)]
-struct Vertices {
-    positions: Vec<Vec3>,
-    normals: Vec<Vec3>,
-    colors: Vec<[f32; 4]>,
-    /// Of the scale of stress; negative for none.
-    shares: Vec<[f32; 2]>,
-    indices: Vec<u32>,
+fn surface(layer: &Layer) -> Arc<Shape> {
+    let shares = if let Paint::Shaded(shares) = &layer.paint { &shares[..] } else { &[] };
+    let vertex = |point: u32, is_upper: bool, normal: Vec3| {
+        let position = direction(layer.points[point as usize].push(layer.z[usize::from(is_upper)]));
+        Shape::vertex(position, normal, shares.get(point as usize).copied())
+    };
+    let (mut vertices, mut indices) = (Vec::new(), Vec::new());
+    for (is_upper, normal, order) in [(false, Vec3::NEG_Z, [0, 2, 1]), (true, Vec3::Z, [0, 1, 2])] {
+        let first = vertices.len() as u32;
+        vertices.extend((0..layer.points.len() as u32).map(|point| vertex(point, is_upper, normal)));
+        indices.extend(layer.triangles.iter().flat_map(|corners| order.map(|own| first + corners[own])));
+    }
+    for &[from, to] in &layer.walls {
+        let (first, outwards) = (vertices.len() as u32, -left(layer.points[to as usize] - layer.points[from as usize]));
+        let normal = direction(outwards.push(0.0)).normalize_or(Vec3::Z);
+        vertices.extend([(from, false), (from, true), (to, false), (to, true)].map(|own| vertex(own.0, own.1, normal)));
+        indices.extend([0, 2, 3, 0, 3, 1].map(|own| first + own));
+    }
+    Shape::new(vertices, indices, false)
 }
 
-impl Vertices {
-    fn add_surface(&mut self, layer: &Layer, plane: &Plane, orbit: &Orbit) {
-        let (tint, shares) = match &layer.paint {
-            Paint::Plain(rgb) => (LinearRgba::from(Srgba::from_u8_array_no_alpha(*rgb)), &[][..]),
-            Paint::Shaded(shares) => (LinearRgba::WHITE, &shares[..]),
-        };
-        let add = |own: &mut Self, point: u32, is_upper: bool, normal: clickwork_brep::Vec3| {
-            own.positions
-                .push(orbit.point(plane.to_world(layer.points[point as usize], layer.z[usize::from(is_upper)])));
-            own.normals.push(direction(plane.axes * normal));
-            own.colors.push(tint.to_f32_array());
-            own.shares.push([shares.get(point as usize).copied().unwrap_or(-1.0), 0.0]);
-        };
-        for (is_upper, sign, order) in [(false, -1.0, [0, 2, 1]), (true, 1.0, [0, 1, 2])] {
-            let first = self.positions.len() as u32;
-            (0..layer.points.len() as u32)
-                .for_each(|point| add(self, point, is_upper, clickwork_brep::Vec3::z() * sign));
-            self.indices.extend(layer.triangles.iter().flat_map(|corners| order.map(|own| first + corners[own])));
-        }
-        for &[from, to] in &layer.walls {
-            let (first, outwards) =
-                (self.positions.len() as u32, -left(layer.points[to as usize] - layer.points[from as usize]));
-            for (point, is_upper) in [(from, false), (from, true), (to, false), (to, true)] {
-                add(self, point, is_upper, outwards.try_normalize(0.0).unwrap_or_default().push(0.0));
-            }
-            self.indices.extend([0, 2, 3, 0, 3, 1].map(|own| first + own));
-        }
-    }
-
-    fn add_edges(&mut self, layer: &Layer, plane: &Plane, orbit: &Orbit, hair: f64, ink: Color) {
-        let ends = [layer.z[0] - hair, layer.z[1] + hair]
-            .into_iter()
-            .flat_map(|z| layer.walls.iter().flatten().map(move |own| (*own, z)));
-        self.positions.extend(ends.map(|(point, z)| orbit.point(plane.to_world(layer.points[point as usize], z))));
-        self.colors.resize(self.positions.len(), ink.to_linear().to_f32_array());
-    }
-
-    fn into_mesh(self) -> Mesh {
-        let topology =
-            if self.indices.is_empty() { PrimitiveTopology::LineList } else { PrimitiveTopology::TriangleList };
-        let mesh = Mesh::new(topology, RenderAssetUsages::default())
-            .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, self.positions)
-            .with_inserted_attribute(Mesh::ATTRIBUTE_COLOR, self.colors);
-        if self.indices.is_empty() {
-            return mesh;
-        }
-        mesh.with_inserted_attribute(Mesh::ATTRIBUTE_UV_0, self.shares)
-            .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, self.normals)
-            .with_inserted_indices(Indices::U32(self.indices))
-    }
+fn edges(layer: &Layer, hair: f64) -> Arc<Shape> {
+    let ends = |z: f64| layer.walls.iter().flatten().map(move |point| direction(layer.points[*point as usize].push(z)));
+    let vertices: Vec<_> =
+        ends(layer.z[0] - hair).chain(ends(layer.z[1] + hair)).map(|at| Shape::vertex(at, Vec3::Z, None)).collect();
+    let indices = (0..vertices.len() as u32).collect();
+    Shape::new(vertices, indices, true)
 }
 
-pub(crate) fn update_bent(
-    mut commands: Commands,
+pub(crate) fn draw_bent(
     shown: Res<Shown>,
     bendings: Query<&Bending>,
     foresight: Res<Foresight>,
     look: Res<Look>,
     selection: Res<Selection>,
-    hidden: Res<clickwork_view::Hidden>,
+    editor: Res<Editor>,
     orbit: Res<Orbit>,
     stage: Res<Stage>,
     mut bent: ResMut<Bent>,
-    mut meshes: ResMut<Assets<Mesh>>,
-    mut materials: ResMut<Assets<Matte>>,
+    mut picture: ResMut<Picture>,
 ) {
-    let Some(frame) = &shown.0 else { return };
-    let Bent { entities, white, contours: scale, peaks } = &mut *bent;
-    *scale = contours(frame, &foresight, &look).filter(|_| !stage.has_all_bodies);
-    let parts: Vec<&Bending> = bendings.iter().filter(|_| scale.is_some()).collect();
-    entities
-        .drain(parts.len().min(entities.len())..)
-        .flatten()
-        .for_each(|(entity, _)| commands.entity(entity).despawn());
-    peaks.clear();
-    for ((index, bending), contours) in parts.iter().enumerate().zip(std::iter::repeat(*scale).flatten()) {
-        let part = bending.part();
-        let (likeness, plane, mut made) =
-            (contours.likeness(bending.frame(), part), &part.whole.plane, <[Vertices; 2]>::default());
-        let ink = color(if selection.is(&part.whole.name) { colors::ACCENT } else { colors::INK });
-        for layer in likeness.layers.iter().filter(|_| !hidden.has(&part.whole.name)) {
-            made[0].add_surface(layer, plane, &orbit);
-            made[1].add_edges(layer, plane, &orbit, HAIR * part.whole.size, ink);
+    let frame = shown.0.as_ref().filter(|_| editor.mode == Mode::Test);
+    *bent = Bent { contours: frame.and_then(|frame| contours(frame, &foresight, &look)), peaks: Vec::new() };
+    let Some(contours) = bent.contours else { return };
+    for bending in bendings.iter().filter(|own| !editor.hidden.has(&own.part().whole.name)) {
+        let (part, lift) = (bending.part(), stage.lift(bending.part().cells.start));
+        let (likeness, plane) = (contours.likeness(bending.frame(), part), &part.whole.plane);
+        let place: Affine3A = orbit.transform(&(clickwork_brep::Pose::from(lift) * plane.pose()));
+        let ink = if selection.is(&part.whole.name) { colors::accent() } else { EDGE };
+        for layer in &likeness.layers {
+            let fill = if let Paint::Plain(rgb) = layer.paint { color(rgb) } else { Color32::WHITE };
+            picture.add(&surface(layer), place, Coat::new(fill, Finish::Plastic));
+            picture.add(&edges(layer, HAIR * part.whole.size), place, Coat::new(ink, Finish::Matte));
         }
-        peaks.extend(likeness.peak.map(|(point, _)| plane.to_world(point, part.z[1])));
-        if index == entities.len() {
-            let white = white.get_or_insert_with(|| materials.add(Matte::new(Color::WHITE)));
-            entities.push([(); 2].map(|()| {
-                let mesh = meshes.reserve_handle();
-                // Its box would be worked out once, and it moves within its mesh.
-                let parts =
-                    (Mesh3d(mesh.clone()), MeshMaterial3d(white.clone()), bevy::camera::visibility::NoFrustumCulling);
-                (commands.spawn(parts).id(), mesh)
-            }));
-        }
-        entities[index].iter().zip(made).for_each(|((_, mesh), own)| _ = meshes.insert(mesh, own.into_mesh()));
+        bent.peaks.extend(likeness.peak.map(|(point, _)| plane.to_world(point, part.z[1]) + lift));
     }
 }

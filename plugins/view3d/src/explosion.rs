@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
+use clickwork_appearance::planes_in_use;
 use clickwork_brep::{Cuboid, Element, Vec3};
 use clickwork_document::Table;
-use clickwork_dynamics::Frame;
+use clickwork_dynamics::Mechanism;
 use clickwork_editor::{Id, Scene};
 use clickwork_solid::Setting;
 
@@ -38,8 +39,21 @@ pub(crate) fn shifts(scene: &Scene, amount: f64) -> HashMap<Id, Vec3> {
     boxes.keys().cloned().chain(listed.into_iter().flatten()).map(total).collect()
 }
 
-/// How far a body leaves its plane, so that its layers come apart.
-pub(crate) fn lift(frame: &Frame, body: usize) -> f64 {
-    let pieces = &frame.mechanism().bodies[body].pieces;
-    3.0 * pieces.first().map_or(0.0, |piece| (piece.z[0] + piece.z[1]) / 2.0)
+/// How far each body leaves its plane, so that the layers of each plane come apart about their middle.
+pub(crate) fn lifts(mechanism: &Mechanism, amount: f64) -> Vec<Vec3> {
+    /// Wholly apart, the layers span their plane's largest part's reach, or this many times what they did if that is more.
+    const LEAST_SPREAD: f64 = 3.0;
+    let level = |body: usize| Some(mechanism.as_drawn(body).pieces.first()?.z.iter().sum::<f64>() / 2.0);
+    let (mut lifts, planes) = (Vec::new(), if amount > 0.0 { planes_in_use(mechanism) } else { Vec::new() });
+    for plane in planes {
+        lifts.resize(mechanism.bodies.len(), Vec3::zeros());
+        let bodies = (1..mechanism.bodies.len()).filter(|body| mechanism.bodies[*body].plane.name == plane.name);
+        let [low, high] = [f64::min, f64::max].map(|pick| bodies.clone().filter_map(level).reduce(pick).unwrap_or(0.0));
+        let reach = bodies.clone().map(|body| mechanism.as_drawn(body).size).fold(0.0, f64::max);
+        let gain = if high > low { amount * (reach / (high - low)).max(LEAST_SPREAD) } else { 0.0 };
+        for (body, level) in bodies.filter_map(|body| Some((body, level(body)?))) {
+            lifts[body] = plane.axes.column(2) * gain * (level - (low + high) / 2.0);
+        }
+    }
+    lifts
 }

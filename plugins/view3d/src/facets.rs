@@ -85,9 +85,5 @@ impl Facets {
 
 fn mesh(topology: PrimitiveTopology, positions: Vec<Vec3>) -> Option<Mesh> {
     let positions = Some(positions).filter(|positions| !positions.is_empty())?;
-    // Picking goes by the boundary, so the mesh is needed only where it is drawn.
-    Some(
-        Mesh::new(topology, RenderAssetUsages::RENDER_WORLD)
-            .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, positions),
-    )
+    Some(Mesh::new(topology, RenderAssetUsages::default()).with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, positions))
 }

@@ -114,7 +114,7 @@ impl Gizmo {
         for (handle, path) in Self::handles().map(|own| (own, self.path(lens, own))).filter(|(_, path)| path.len() > 1)
         {
             let ((name, ink), is_lit) = (AXES[handle.axis], lit == Some(handle));
-            let ink = if is_lit { colors::HAND } else { ink };
+            let ink = if is_lit { colors::hand() } else { ink };
             if !handle.turns {
                 let (tip, way) = (path[1], (path[1] - path[0]).normalized());
                 let barbs = [way.rot90(), -way.rot90()].map(|side| tip - way * 11.0 + side * 4.5);

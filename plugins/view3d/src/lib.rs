@@ -7,15 +7,17 @@ mod explosion;
 mod facets;
 mod gizmo;
 mod lens;
-mod matte;
 mod modelling;
 mod nodes;
 mod orbit;
 mod overlay;
+mod paint;
 mod picking;
+mod render;
 mod solids;
 mod stage;
 mod view;
 
+pub use orbit::Viewpoint;
 pub use stage::{Section, Staging};
 pub use view::{SpaceView, View3dPlugin};

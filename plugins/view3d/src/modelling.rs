@@ -51,7 +51,7 @@ impl SpaceView<'_, '_> {
         let naming = pointer.zip(hovered.as_ref()).map(|(at, pick)| (at, pick.to_string()));
         if let Some((at, text)) = caption.or(naming) {
             labels.taken.clear();
-            labels.write([(at + vec2(14.0, 14.0), Align2::LEFT_TOP)], text, colors::INK);
+            labels.write([(at + vec2(14.0, 14.0), Align2::LEFT_TOP)], text, colors::ink());
         }
         if let Some(at) = response.interact_pointer_pos().filter(|_| response.clicked()) {
             if is_selecting {
@@ -102,9 +102,9 @@ impl SpaceView<'_, '_> {
             match own {
                 Glow::Face(role, face) => faces.push((role, face)),
                 Glow::Edge(lines) => {
-                    lines.into_iter().for_each(|ends| _ = painter.line_segment(ends, Stroke::new(3.5, colors::HAND)))
+                    lines.into_iter().for_each(|ends| _ = painter.line_segment(ends, Stroke::new(3.5, colors::hand())))
                 }
-                Glow::Vertex(at) => _ = painter.circle_filled(at, 5.5, colors::HAND),
+                Glow::Vertex(at) => _ = painter.circle_filled(at, 5.5, colors::hand()),
             }
         }
         self.displays.lit = faces;

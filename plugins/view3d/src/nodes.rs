@@ -27,7 +27,7 @@ impl Labels<'_> {
         let galley = self.painter.layout_no_wrap(text, FontId::proportional(12.0), ink);
         let mut cards = places.into_iter().map(|(at, anchor)| anchor.anchor_size(at, galley.size() + vec2(6.0, 1.0)));
         let card = cards.find(|card| self.taken.iter().all(|other| !other.intersects(*card)))?;
-        self.painter.rect_filled(card, 3.0, colors::PAPER);
+        self.painter.rect_filled(card, 3.0, colors::paper());
         self.painter.galley(card.min + vec2(3.0, 0.0), galley, ink);
         self.taken.push(card);
         Some(card)
@@ -45,23 +45,23 @@ pub(crate) fn draw(labels: &mut Labels, lens: Lens, tree: &NodeTree, selection: 
     for (child, parent) in tree.parents.iter().enumerate() {
         if let Some((from, to)) = parent.and_then(|parent| places[parent]).zip(places[child]) {
             let path = [from, to].map(|end| lens.rect.expand(2000.0).clamp(end));
-            painter.extend(egui::Shape::dashed_line(&path, Stroke::new(1.0, colors::FAINT), 3.0, 4.0));
+            painter.extend(egui::Shape::dashed_line(&path, Stroke::new(1.0, colors::faint()), 3.0, 4.0));
         }
     }
     let mut captions = Vec::new();
     for (number, (name, ends)) in tree.dimensions.iter().enumerate() {
         let [Some(from), Some(to)] = ends.map(|end| places[end]) else { continue };
         let (width, ink) = match changed.get(number) {
-            _ if is_selected(Table::Dimensions, name) => (2.4, colors::ACCENT),
-            Some(true) => (2.4, colors::HAND),
-            _ => (1.0, colors::DIMENSION),
+            _ if is_selected(Table::Dimensions, name) => (2.4, colors::accent()),
+            Some(true) => (2.4, colors::hand()),
+            _ => (1.0, colors::dimension()),
         };
         // Nodes often stand in a row, so each dimension is drawn at its own distance from its ends.
         let out = (to - from).normalized().rot90()
             * (if to.x < from.x { -1.0 } else { 1.0 })
             * (64.0 + 22.0 * (number % 6) as f32);
         [from, to].into_iter().for_each(|end| {
-            _ = painter.line_segment([end, end + out + out.normalized() * 3.0], Stroke::new(0.6, colors::FAINT))
+            _ = painter.line_segment([end, end + out + out.normalized() * 3.0], Stroke::new(0.6, colors::faint()))
         });
         painter.line_segment([from + out, to + out], Stroke::new(width, ink));
         let length = (tree.poses[ends[0]].translation.vector - tree.poses[ends[1]].translation.vector).norm();
@@ -71,14 +71,14 @@ pub(crate) fn draw(labels: &mut Labels, lens: Lens, tree: &NodeTree, selection: 
         places.iter().enumerate().filter_map(|(node, at)| Some((node, at.filter(|at| lens.rect.contains(*at))?)))
     {
         let fill = match moved.get(node) {
-            _ if is_selected(Table::Nodes, &tree.names[node]) => colors::SELECTED,
-            Some(true) => colors::REACTION,
-            _ => colors::PAPER,
+            _ if is_selected(Table::Nodes, &tree.names[node]) => colors::selected(),
+            Some(true) => colors::reaction(),
+            _ => colors::paper(),
         };
-        painter.circle(at, 4.5, fill, Stroke::new(1.4, colors::INK));
+        painter.circle(at, 4.5, fill, Stroke::new(1.4, colors::ink()));
         let corners = [Align2::LEFT_TOP, Align2::RIGHT_TOP, Align2::LEFT_BOTTOM, Align2::RIGHT_BOTTOM];
         let card =
-            labels.write(corners.map(|own| (at - own.to_sign() * 5.0, own)), tree.names[node].clone(), colors::INK);
+            labels.write(corners.map(|own| (at - own.to_sign() * 5.0, own)), tree.names[node].clone(), colors::ink());
         let id = (Table::Nodes, tree.names[node].clone());
         targets.extend(
             [Some(Rect::from_center_size(at, vec2(14.0, 14.0))), card]

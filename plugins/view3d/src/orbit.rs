@@ -1,18 +1,52 @@
 //! The camera's place, and the scale that makes any model about one unit across.
 
+use std::f32::consts::{FRAC_PI_2, PI};
+
+use bevy::math::Affine3A;
 use bevy::prelude::*;
 use bevy_egui::egui;
 use clickwork_brep::Pose;
 use clickwork_dynamics::Frame;
 
 use crate::lens::{FIELD_OF_VIEW, Lens};
+use crate::render::Lighting;
+use crate::stage::Stage;
+
+/// The light hangs over the viewer's left shoulder, and goes round with the camera so that no side is dark.
+const TOWARDS_LIGHT: Vec3 = Vec3::new(-0.42, 0.76, 0.5);
+
+/// A standard view.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Viewpoint {
+    /// What it is called.
+    pub name: &'static str,
+    yaw: f32,
+    pitch: f32,
+}
+
+impl Viewpoint {
+    /// Each of them. A view starts at the first.
+    pub const ALL: [Self; 7] = [
+        Self { name: "Corner", yaw: 0.65, pitch: 0.42 },
+        Self { name: "Front", yaw: 0.0, pitch: 0.0 },
+        Self { name: "Back", yaw: PI, pitch: 0.0 },
+        Self { name: "Left", yaw: -FRAC_PI_2, pitch: 0.0 },
+        Self { name: "Right", yaw: FRAC_PI_2, pitch: 0.0 },
+        Self { name: "Top", yaw: 0.0, pitch: FRAC_PI_2 },
+        Self { name: "Bottom", yaw: 0.0, pitch: -FRAC_PI_2 },
+    ];
+}
 
 #[derive(Resource, Debug)]
 pub(crate) struct Orbit {
     /// The point of the model's world that is the scene's origin, and the length that is the scene's unit.
     center: clickwork_dynamics::Vec3,
     radius: f64,
+    /// The height of the lowest point that it was fitted to, in the scene.
+    floor: f32,
     focus: Vec3,
+    /// The part that the camera follows, and where that was in the scene when it was last looked at.
+    pub followed: Option<(std::sync::Arc<str>, Option<Vec3>)>,
     yaw: f32,
     pitch: f32,
     /// The share of the model's radius that the shorter side of the view spans from its middle.
@@ -28,9 +62,11 @@ impl Default for Orbit {
         Self {
             center: Default::default(),
             radius: 1.0,
+            floor: -1.0,
             focus: Vec3::ZERO,
-            yaw: 0.65,
-            pitch: 0.42,
+            followed: None,
+            yaw: Viewpoint::ALL[0].yaw,
+            pitch: Viewpoint::ALL[0].pitch,
             zoom: 1.0,
             is_z_up: false,
             model: None,
@@ -41,8 +77,8 @@ impl Default for Orbit {
 impl Orbit {
     /// Frames the parts as they are in `now`, and as they are in the other frames unless that is far bigger. The
     /// points of `still` are framed too.
-    pub fn fit(&mut self, now: &Frame, others: &[Frame], still: &[clickwork_dynamics::Vec3]) {
-        let sphere = |points: Vec<clickwork_dynamics::Vec3>| {
+    pub fn fit(&mut self, now: &Frame, others: &[Frame], still: &[clickwork_dynamics::Vec3], stage: &Stage) {
+        let sphere = |points: &[clickwork_dynamics::Vec3]| {
             let (low, high) = points
                 .iter()
                 .fold((*points.first()?, points[0]), |(low, high), point| (low.inf(point), high.sup(point)));
@@ -50,14 +86,45 @@ impl Orbit {
             Some((center, points.iter().map(|point| (point - center).norm()).fold(0.0, f64::max)))
                 .filter(|(_, radius)| *radius > 0.0)
         };
-        let present = sphere([&extremities(now), still].concat());
-        let swept = sphere(others.iter().chain([now]).flat_map(extremities).chain(still.iter().copied()).collect());
-        (self.center, self.radius) = swept
-            .filter(|swept| present.is_none_or(|present| swept.1 < 4.0 * present.1))
-            .or(present)
+        let present = [&extremities(now, stage), still].concat();
+        let swept: Vec<_> =
+            others.iter().flat_map(|own| extremities(own, stage)).chain(present.iter().copied()).collect();
+        let is_near = sphere(&swept).zip(sphere(&present)).is_none_or(|(swept, present)| swept.1 < 4.0 * present.1);
+        let points = if is_near { swept } else { present };
+        (self.center, self.radius) = sphere(&points)
             .unwrap_or((Default::default(), 0.05 / now.mechanism().units.in_si(clickwork_document::Quantity::Length)));
         self.is_z_up = now.mechanism().bodies.len() == 1;
+        self.floor = points.iter().map(|own| self.point(*own).dot(self.upright() * Vec3::Y)).fold(0.0, f32::min);
         (self.focus, self.zoom) = (Vec3::ZERO, 1.0);
+        self.followed.iter_mut().for_each(|(_, last)| *last = None);
+    }
+
+    pub fn look_from(&mut self, viewpoint: Viewpoint) {
+        (self.yaw, self.pitch) = (viewpoint.yaw, viewpoint.pitch);
+    }
+
+    /// Goes with the followed part. At first it is put in the middle; after that, a pan stays.
+    pub fn follow(&mut self, frame: &Frame, stage: &Stage) {
+        let Some((name, last)) = self.followed.take() else { return };
+        let Some(index) = frame.mechanism().drawn_bodies().find(|(_, body)| body.name == name).map(|own| own.0) else {
+            return;
+        };
+        let body = &frame.mechanism().bodies[index];
+        let z = body.pieces.first().map_or(0.0, |piece| piece.z[1]);
+        let now = self.point(body.plane.to_world(frame.track(index, body.center), z) + stage.lift(index));
+        self.focus = last.map_or(now, |last| self.focus + now - last);
+        self.followed = Some((name, Some(now)));
+    }
+
+    pub fn lighting(&self, has_shadows: bool) -> Lighting {
+        /// The blur of a shadow reaches past the model's own radius.
+        const SHADOW_REACH: f32 = 1.25;
+        Lighting {
+            towards_light: self.upright() * Quat::from_rotation_y(self.yaw) * TOWARDS_LIGHT.normalize(),
+            up: self.upright() * Vec3::Y,
+            floor: self.floor,
+            shadow_reach: has_shadows.then_some(SHADOW_REACH),
+        }
     }
 
     /// Comes as close as leaves these points in a view that is `aspect` times as wide as it is tall.
@@ -75,15 +142,19 @@ impl Orbit {
     }
 
     /// What takes coordinates in some axes of the world to the scene.
-    pub fn transform(&self, pose: &Pose) -> Transform {
+    pub fn transform(&self, pose: &Pose) -> Affine3A {
         clickwork_scene::transform_of(pose)
             .with_translation(self.point(pose.translation.vector))
             .with_scale(Vec3::splat(self.radius.recip() as f32))
+            .compute_affine()
+    }
+
+    fn upright(&self) -> Quat {
+        if self.is_z_up { Quat::from_rotation_x(FRAC_PI_2) } else { Quat::IDENTITY }
     }
 
     fn rotation(&self) -> Quat {
-        let upright = if self.is_z_up { Quat::from_rotation_x(std::f32::consts::FRAC_PI_2) } else { Quat::IDENTITY };
-        upright * Quat::from_euler(EulerRot::YXZ, self.yaw, -self.pitch, 0.0)
+        self.upright() * Quat::from_euler(EulerRot::YXZ, self.yaw, -self.pitch, 0.0)
     }
 
     /// The camera of a view that fills `rect`, in the model's world.
@@ -113,7 +184,8 @@ impl Orbit {
     pub fn handle(&mut self, ui: &egui::Ui, response: &egui::Response) {
         let drag = response.drag_delta();
         if response.dragged_by(egui::PointerButton::Primary) && !ui.input(|input| input.modifiers.shift) {
-            (self.yaw, self.pitch) = (self.yaw - 0.01 * drag.x, (self.pitch + 0.01 * drag.y).clamp(-1.57, 1.57));
+            (self.yaw, self.pitch) =
+                (self.yaw - 0.01 * drag.x, (self.pitch + 0.01 * drag.y).clamp(-FRAC_PI_2, FRAC_PI_2));
         } else {
             self.focus += self.rotation()
                 * Vec3::new(-drag.x, drag.y, 0.0)
@@ -138,10 +210,10 @@ pub(crate) fn direction(vector: clickwork_dynamics::Vec3) -> Vec3 {
 }
 
 /// Points that between them reach as far as the parts do.
-fn extremities(frame: &Frame) -> Vec<clickwork_dynamics::Vec3> {
+fn extremities(frame: &Frame, stage: &Stage) -> Vec<clickwork_dynamics::Vec3> {
     let mut points = Vec::new();
     for (index, body) in frame.mechanism().bodies.iter().enumerate().skip(1) {
-        let place = |point, z| body.plane.to_world(frame.track(index, point), z);
+        let place = |point, z| body.plane.to_world(frame.track(index, point), z) + stage.lift(index);
         points.extend(body.attachments.iter().chain([&body.center]).map(|point| place(*point, 0.0)));
         for piece in body.pieces.iter() {
             points.extend(

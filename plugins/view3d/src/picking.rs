@@ -1,8 +1,11 @@
-//! The face, edge or vertex under the pointer.
+//! The part, face, edge or vertex under the pointer.
+
+use std::sync::Arc;
 
 use bevy_egui::egui::Pos2;
 use clickwork_brep::{Crease, Vec3};
-use clickwork_editor::{Id, Pick};
+use clickwork_dynamics::{Frame, world_pose};
+use clickwork_editor::{Hidden, Id, Pick};
 
 use crate::exhibits::Displays;
 use crate::facets::Facets;
@@ -11,6 +14,26 @@ use crate::stage::{Actor, Role, Stage};
 
 /// How near an edge, and a vertex, the pointer must be to mean it and not the face, in points.
 const REACH: [f32; 2] = [4.0, 8.0];
+
+/// The nearest part of a running mechanism that the pointer's ray passes through. A sheer housing comes after what it holds.
+pub(crate) fn part_at(lens: Lens, at: Pos2, frame: &Frame, stage: &Stage, hidden: &Hidden) -> Option<Arc<str>> {
+    /// A ray through a wall is tried at so many steps between the two faces.
+    const STEPS: u32 = 8;
+    let ((eye, way), mechanism) = (lens.ray(at), frame.mechanism());
+    let mut hits = Vec::new();
+    for (index, body) in mechanism.bodies.iter().enumerate().filter(|(_, body)| !hidden.has(&body.name)) {
+        let home = world_pose(frame, index).inverse();
+        let (eye, way) = (home.transform_point(&(eye - stage.lift(index)).into()).coords, home.rotation * way);
+        for (piece, step) in body.pieces.iter().flat_map(|piece| (0..=STEPS).map(move |step| (piece, step))) {
+            let distance =
+                (piece.z[0] + (piece.z[1] - piece.z[0]) * f64::from(step) / f64::from(STEPS) - eye.z) / way.z;
+            if distance > 0.0 && distance.is_finite() && piece.region.contains((eye + way * distance).xy()) {
+                hits.push((clickwork_appearance::is_housing(mechanism, index), distance, &body.name));
+            }
+        }
+    }
+    hits.into_iter().min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))).map(|(.., name)| name.clone())
+}
 
 /// The nearest surface along the pointer's ray.
 pub(crate) struct Strike<'a> {

@@ -1,97 +1,67 @@
-//! The meshes of each body that has a shape, remade only when that shape or its colour changes.
+//! The bodies that are drawn from their outlines. Their shapes are remade only when those change.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use bevy::ecs::entity::EntityHashSet;
+use bevy::math::Affine3A;
 use bevy::prelude::*;
-use bevy_egui::egui::Color32;
 use clickwork_dynamics::{Piece, Shown, given_solid};
+use clickwork_editor::{Editor, Mode, Scene};
 use clickwork_playtest::{Bending, PartBody};
-use clickwork_scene::{MainRig, edge_mesh, piece_mesh};
-use clickwork_view::{Selection, colors, fill_color};
+use clickwork_scene::{edge_mesh, piece_mesh};
+use clickwork_view::{Look, Selection};
 
-use crate::matte::Matte;
-use crate::orbit::Orbit;
-use crate::stage::{Paint, Stage, opacity};
+use crate::orbit::{Orbit, direction};
+use crate::paint::Paint;
+use crate::render::{Picture, Shape};
+use crate::stage::Stage;
 
-/// How a body is drawn. It hangs from the body's entity, and its children are its pieces and its edges.
-#[derive(Component)]
-#[require(Transform, Visibility)]
-pub(crate) struct Skin {
-    pieces: Arc<[Piece]>,
-    color: Color32,
-    is_selected: bool,
-}
+/// Edges stand this share of a body's size off its surface, so that it does not hide them.
+const HAIR: f64 = 2e-3;
 
-impl PartialEq for Skin {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.pieces, &other.pieces) && (self.color, self.is_selected) == (other.color, other.is_selected)
-    }
-}
+/// The surface and the edges of each stack of pieces, by its address. The stack is held so that the address stays its own.
+type Skins = HashMap<usize, (Arc<[Piece]>, [Arc<Shape>; 2])>;
 
-pub(crate) fn color(color: Color32) -> Color {
-    Color::srgb_u8(color.r(), color.g(), color.b())
-}
-
-/// The materials of a solid's faces and of its edges.
-pub(crate) fn materials_for(paint: Paint, shows_through: bool, materials: &mut Assets<Matte>) -> [Handle<Matte>; 2] {
-    let tint = if paint.is_selected && !shows_through { 0.3 } else { 0.0 };
-    let fill = color(paint.fill.lerp_to_gamma(colors::ACCENT, tint)).with_alpha(paint.opacity);
-    let ink = match paint.is_selected {
-        _ if shows_through => colors::HAND,
-        true => colors::ACCENT,
-        false if paint.opacity < 0.5 => colors::FAINT,
-        false => colors::INK,
-    };
-    [fill, color(ink)].map(|own| materials.add(Matte::new(own).showing_through(shows_through)))
-}
-
-pub(crate) fn update_solids(
-    mut commands: Commands,
+pub(crate) fn draw_solids(
+    scene: Scene,
+    editor: Res<Editor>,
     shown: Res<Shown>,
+    look: Res<Look>,
     selection: Res<Selection>,
-    hidden: Res<clickwork_view::Hidden>,
     orbit: Res<Orbit>,
     stage: Res<Stage>,
-    mut rig: Single<&mut Transform, With<MainRig>>,
-    bodies: Query<(Entity, &PartBody), Without<Bending>>,
-    skins: Query<(Entity, &Skin, &ChildOf)>,
-    mut meshes: ResMut<Assets<Mesh>>,
-    mut materials: ResMut<Assets<Matte>>,
+    bodies: Query<(&PartBody, &Transform), Without<Bending>>,
+    mut picture: ResMut<Picture>,
+    mut skins: Local<Skins>,
 ) {
-    let Some(frame) = &shown.0 else { return };
-    rig.set_if_neq(orbit.transform(&Default::default()));
-    let wanted = |part: &PartBody| {
+    let Some(frame) = shown.0.as_ref().filter(|_| editor.mode == Mode::Test) else { return };
+    let is_drawn = |(part, _): &(&PartBody, _)| {
         let body = part.body();
-        let is_own =
-            !body.pieces.is_empty() && !hidden.has(&body.name) && !stage.has_all_bodies && given_solid(body).is_none();
-        is_own.then(|| Skin {
-            pieces: body.pieces.clone(),
-            color: fill_color(frame, part.index()),
-            is_selected: selection.is(&body.name),
-        })
+        !body.pieces.is_empty() && given_solid(body).is_none() && !editor.hidden.has(&body.name)
     };
-    let mut current = EntityHashSet::new();
-    for (entity, skin, child_of) in &skins {
-        if bodies.get(child_of.parent()).is_ok_and(|(_, part)| wanted(part).as_ref() == Some(skin)) {
-            current.insert(child_of.parent());
-        } else {
-            commands.entity(entity).despawn();
-        }
-    }
-    for (entity, part) in bodies.iter().filter(|(entity, _)| !current.contains(entity)) {
-        let (Some(skin), mechanism, body) = (wanted(part), part.mechanism(), part.body()) else { continue };
-        let paint =
-            Paint { fill: skin.color, opacity: opacity(mechanism, part.index()), is_selected: skin.is_selected };
-        let [material, ink] = materials_for(paint, false, &mut materials);
-        commands.spawn((skin, ChildOf(entity))).with_children(|children| {
-            for piece in body.pieces.iter() {
-                children.spawn((Mesh3d(meshes.add(piece_mesh(piece))), MeshMaterial3d(material.clone())));
-                if mechanism.flexure_of(part.index()).is_none() {
-                    children
-                        .spawn((Mesh3d(meshes.add(edge_mesh(piece, 2e-3 * body.size))), MeshMaterial3d(ink.clone())));
-                }
-            }
+    let mut bodies: Vec<_> = bodies.iter().filter(is_drawn).collect();
+    bodies.sort_by_key(|(part, _)| part.index());
+    let (mechanism, mut former, into_scene) =
+        (frame.mechanism(), std::mem::take(&mut *skins), orbit.transform(&Default::default()));
+    // The copies of a part share one skin, but each segment of a flexure has its own.
+    for copies in
+        bodies.chunk_by(|a, b| a.0.body().part == b.0.body().part && mechanism.flexure_of(a.0.index()).is_none())
+    {
+        let (index, first) = (copies[0].0.index(), copies[0].0.body());
+        let (address, is_strip) = (first.pieces.as_ptr() as usize, mechanism.flexure_of(index).is_some());
+        let (_, [surface, edges]) = skins.entry(address).or_insert_with(|| {
+            former.remove(&address).unwrap_or_else(|| {
+                let rims = first.pieces.iter().filter(|_| !is_strip).map(|piece| edge_mesh(piece, HAIR * first.size));
+                (first.pieces.clone(), [Shape::of(first.pieces.iter().map(piece_mesh)), Shape::of(rims)])
+            })
         });
+        let paint = Paint::of_body(&scene, &look, frame, index, selection.is(&first.name));
+        for (shape, coat) in [surface, edges].into_iter().zip(paint.coats()) {
+            for (copy, place) in copies {
+                let lift = Affine3A::from_translation(direction(stage.lift(copy.index())));
+                let offset = Affine3A::from_translation(direction((copy.body().center - first.center).push(0.0)));
+                picture.add(shape, into_scene * lift * place.compute_affine() * offset, coat);
+            }
+        }
     }
 }

@@ -3,15 +3,17 @@
 use std::collections::HashMap;
 
 use bevy::prelude::*;
-use bevy_egui::egui::Color32;
+use clickwork_appearance::Finish;
 use clickwork_brep::{Cuboid, Pose, Solid, Vec3};
 use clickwork_document::{Revision, Table};
-use clickwork_dynamics::{Frame, Mechanism, Shown, given_solid, solid_of, world_pose};
-use clickwork_editor::{Editor, Id, Mode, Scene};
+use clickwork_dynamics::{Frame, Shown, given_solid, solid_of, world_pose};
+use clickwork_editor::{Editor, Hidden, Id, Mode, Scene};
 use clickwork_geometry::Boolean;
-use clickwork_view::{Selection, colors, part_color};
+use clickwork_view::{Look, Selection, color, colors};
 
 use crate::explosion;
+use crate::paint::Paint;
+use crate::render::{Coat, Depth};
 
 /// A cut through everything, square to an axis of the world.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,7 +32,7 @@ impl Section {
     }
 }
 
-/// How the product is shown while solids are modelled.
+/// How the product is shown. While it runs, only the explosion counts.
 #[derive(Resource, Clone, Debug, PartialEq)]
 pub struct Staging {
     /// The section, if one is cut.
@@ -45,13 +47,6 @@ impl Default for Staging {
     fn default() -> Self {
         Self { section: None, explosion: 0.0, shows_nodes: true }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Paint {
-    pub fill: Color32,
-    pub opacity: f32,
-    pub is_selected: bool,
 }
 
 /// A solid on show.
@@ -77,47 +72,59 @@ pub(crate) enum Role {
 #[derive(Resource, Default)]
 pub(crate) struct Stage {
     pub actors: Vec<Actor>,
-    /// Whether every body is among the actors. Otherwise only those that were given a solid are.
-    pub has_all_bodies: bool,
-    /// Whether nothing is cut or moved apart.
-    pub is_whole: bool,
+    /// Whether joints and springs are drawn, as they are unless solids are cut or taken apart.
+    pub shows_connections: bool,
+    /// How far the explosion has moved each body. It is empty while nothing is apart.
+    lifts: Vec<Vec3>,
     /// How far the explosion has moved each placement and plane.
     pub shifts: HashMap<Id, Vec3>,
     /// The box round the actors.
     pub bounds: Option<Cuboid>,
 }
 
-/// A housing must not hide what it carries.
-pub(crate) fn opacity(mechanism: &Mechanism, index: usize) -> f32 {
-    if clickwork_appearance::is_housing(mechanism, index) { 0.55 } else { 1.0 }
+impl Stage {
+    pub fn lift(&self, body: usize) -> Vec3 {
+        self.lifts.get(body).copied().unwrap_or_default()
+    }
+
+    pub fn is_exploded(&self) -> bool {
+        !self.lifts.is_empty()
+    }
 }
 
+/// While solids are modelled every body is an actor. Otherwise only those that were given a solid are.
 pub(crate) fn cast(
     scene: Scene,
     editor: Res<Editor>,
     shown: Res<Shown>,
     selection: Res<Selection>,
-    hidden: Res<clickwork_view::Hidden>,
+    look: Res<Look>,
     staging: Res<Staging>,
     revision: Res<Revision>,
     mut stage: ResMut<Stage>,
-    mut last: Local<Option<(Revision, Vec<Id>, Staging)>>,
+    mut last: Local<Option<(Revision, Vec<Id>, Staging, Hidden, Look, bool)>>,
 ) {
     let Some(frame) = shown.0.as_ref().filter(|_| editor.mode != Mode::Draw) else { return };
     let is_modelling = editor.mode == Mode::Solids;
-    let now = is_modelling.then(|| (*revision, editor.selection.clone(), staging.clone()));
-    if std::mem::replace(&mut *last, now) == *last && is_modelling && !shown.is_changed() && !hidden.is_changed() {
+    let hidden = &editor.hidden;
+    let now = is_modelling
+        .then(|| (*revision, editor.selection.clone(), staging.clone(), hidden.clone(), *look, colors::is_dark()));
+    if std::mem::replace(&mut *last, now) == *last && is_modelling && !shown.is_changed() {
         return;
     }
-    let staging = if is_modelling { staging.clone() } else { Staging::default() };
-    let (has_all_bodies, shifts) = (is_modelling, explosion::shifts(&scene, staging.explosion));
-    let actor = |role, solid: Solid, shift: Vec3, fill, opacity, is_selected| {
+    let staging = Staging { section: staging.section.filter(|_| is_modelling), ..staging.clone() };
+    let shifts = explosion::shifts(&scene, staging.explosion);
+    let mut lifts = explosion::lifts(frame.mechanism(), staging.explosion);
+    for (lift, body) in lifts.iter_mut().zip(&frame.mechanism().bodies) {
+        *lift += shifts.get(&(Table::Planes, body.plane.name.to_string())).copied().unwrap_or_default();
+    }
+    let actor = |role, solid: Solid, shift: Vec3, paint| {
         let solid = solid.moved(&shift.into());
-        Actor { role, cut: solid.clone(), solid, shift, paint: Paint { fill, opacity, is_selected } }
+        Actor { role, cut: solid.clone(), solid, shift, paint }
     };
     let is_selected = |id: &Id| is_modelling && editor.selection.contains(id);
     let mut actors = Vec::new();
-    for (exhibit, [red, green, blue]) in scene
+    for (exhibit, rgb) in scene
         .scenery
         .0
         .iter()
@@ -128,8 +135,8 @@ pub(crate) fn cast(
         // A housing must not hide the mechanism that runs in it.
         let opacity = if is_modelling || frame.mechanism().bodies.len() == 1 { 1.0 } else { 0.22 };
         let (shift, is_selected) = (shifts.get(&id).copied().unwrap_or_default(), is_selected(&id));
-        let fill = Color32::from_rgb(red, green, blue);
-        actors.push(actor(Role::Exhibit(id), exhibit.solid.clone(), shift, fill, opacity, is_selected));
+        let paint = Paint { coat: Coat { opacity, ..Coat::new(color(rgb), Finish::Plastic) }, is_selected };
+        actors.push(actor(Role::Exhibit(id), exhibit.solid.clone(), shift, paint));
     }
     // An elastic part is modelled as it was drawn, and otherwise shown bent.
     let (frame, mechanism) = (&if is_modelling { frame.as_drawn() } else { frame.clone() }, frame.mechanism());
@@ -137,14 +144,13 @@ pub(crate) fn cast(
         .drawn_bodies()
         .filter(|(index, body)| (is_modelling || mechanism.elastic_of(*index).is_none()) && !hidden.has(&body.name))
     {
-        let Some(solid) = (if has_all_bodies { solid_of(body) } else { given_solid(body).cloned() }) else { continue };
-        let carried = shifts.get(&(Table::Planes, body.plane.name.to_string())).copied().unwrap_or_default();
-        let shift = carried + body.plane.axes.column(2) * explosion::lift(frame, index) * staging.explosion;
+        let Some(solid) = (if is_modelling { solid_of(body) } else { given_solid(body).cloned() }) else { continue };
         let is_selected =
             if is_modelling { is_selected(&(Table::Parts, body.name.to_string())) } else { selection.is(&body.name) };
-        let opacity = if is_modelling { 1.0 } else { opacity(frame.mechanism(), index) };
-        let (solid, fill) = (solid.moved(&world_pose(frame, index)), part_color(frame.mechanism(), index));
-        actors.push(actor(Role::Body(index), solid, shift, fill, opacity, is_selected));
+        let mut paint = Paint::of_body(&scene, &look, frame, index, is_selected);
+        paint.coat.opacity = if is_modelling { 1.0 } else { paint.coat.opacity };
+        let shift = lifts.get(index).copied().unwrap_or_default();
+        actors.push(actor(Role::Body(index), solid.moved(&world_pose(frame, index)), shift, paint));
     }
     let bounds = Some(Cuboid::round(actors.iter().flat_map(|actor| actor.solid.bounds().corners())));
     let bounds = bounds.filter(|bounds| bounds.diagonal() > 0.0);
@@ -156,16 +162,13 @@ pub(crate) fn cast(
     }
     for id in editor.selection.iter().filter(|_| is_modelling).take(8) {
         if let Some((solid, shift)) = ghost(&scene, frame, id, &shifts) {
-            actors.push(actor(Role::Ghost(id.clone()), solid, shift, colors::SELECTED, 0.35, true));
+            let coat =
+                Coat { color: colors::selected(), opacity: 0.35, finish: Finish::Matte, depth: Depth::ShowsThrough };
+            actors.push(actor(Role::Ghost(id.clone()), solid, shift, Paint { coat, is_selected: true }));
         }
     }
-    *stage = Stage {
-        actors,
-        has_all_bodies,
-        is_whole: staging.section.is_none() && staging.explosion == 0.0,
-        shifts,
-        bounds,
-    };
+    let shows_connections = !is_modelling || (staging.section.is_none() && staging.explosion == 0.0);
+    *stage = Stage { actors, shows_connections, lifts, shifts, bounds };
 }
 
 /// A block that holds all that a section takes away.

@@ -1,59 +1,44 @@
-//! The camera that draws the scene into an image, and that image in egui.
+//! The order in which the scene is drawn into an image, and that image in egui.
 
-use bevy::camera::RenderTarget;
-use bevy::core_pipeline::tonemapping::Tonemapping;
+use std::sync::Arc;
+
 use bevy::ecs::system::SystemParam;
-use bevy::light::cluster::{ClusterConfig, GlobalClusterSettings};
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureFormat};
-use bevy::render::view::NoIndirectDrawing;
 use bevy_egui::{EguiTextureHandle, EguiUserTextures, egui};
 use clickwork_document::ClickworkSystems;
 use clickwork_dynamics::Shown;
-use clickwork_editor::{Editor, Mode, Scene};
+use clickwork_editor::{Editor, Hidden, Mode, Scene};
 use clickwork_playtest::{Playtest, Prepared};
-use clickwork_view::colors;
+use clickwork_view::{Look, Selection, colors};
 
-use crate::elastic::{Bent, update_bent};
-use crate::exhibits::{Displays, update_exhibits};
+use crate::elastic::{Bent, draw_bent};
+use crate::exhibits::{Displays, draw_exhibits};
 use crate::gizmo::HandleDrag;
-use crate::lens::FIELD_OF_VIEW;
-use crate::orbit::Orbit;
-use crate::overlay::{Bars, Floor, Marks, draw_connections, draw_floor, draw_marks};
-use crate::solids::update_solids;
+use crate::orbit::{Orbit, Viewpoint};
+use crate::overlay::{draw_connections, draw_grid, draw_marks};
+use crate::render::{Order, Picture};
+use crate::solids::draw_solids;
 use crate::stage::{Stage, Staging, cast};
 
-const BACKDROP: egui::Color32 = egui::Color32::from_rgb(238, 241, 245);
-
-/// Keeps a 3D scene of the shown moment, drawn into an image for [`SpaceView`].
+/// Keeps a 3D picture of the shown moment, drawn into an image for [`SpaceView`].
 #[derive(Default)]
 pub struct View3dPlugin;
 
 impl Plugin for View3dPlugin {
     fn build(&self, app: &mut App) {
-        let lines = |width: f32, depth_bias: f32| GizmoConfig {
-            line: GizmoLineConfig { width, ..default() },
-            depth_bias,
-            ..default()
-        };
-        app.add_plugins(crate::matte::plugin)
+        let draw =
+            (cast, fit, aim_camera, draw_solids, draw_bent, draw_exhibits, draw_connections, draw_marks, draw_grid);
+        app.add_plugins(crate::render::plugin)
             .init_resource::<Orbit>()
             .init_resource::<Staging>()
             .init_resource::<Stage>()
             .init_resource::<Displays>()
             .init_resource::<Bent>()
-            .insert_gizmo_config(Bars, lines(5.0, 0.0))
-            .insert_gizmo_config(Floor, lines(1.0, 0.0))
-            .insert_gizmo_config(Marks, lines(1.8, -1.0))
-            .insert_gizmo_config(DefaultGizmoConfigGroup, lines(1.5, 0.0))
-            .add_systems(Startup, spawn_camera)
+            .add_systems(Startup, make_screen)
             .add_systems(
                 Update,
-                (
-                    cast,
-                    fit,
-                    (aim_camera, update_solids, update_bent, update_exhibits, draw_connections, draw_marks, draw_floor),
-                )
+                (draw.chain().run_if(|screen: Res<Screen>| screen.is_shown), order)
                     .chain()
                     .in_set(ClickworkSystems::Draw),
             );
@@ -67,36 +52,18 @@ struct Screen {
     texture: egui::TextureId,
     /// The size in pixels that the view last had.
     wanted: UVec2,
+    pixels_per_point: f32,
     /// Whether the view was on show in the last frame. If not, nothing is drawn for it.
     is_shown: bool,
 }
 
-#[derive(Component)]
-struct SceneCamera;
-
-fn spawn_camera(
-    mut commands: Commands,
-    mut images: ResMut<Assets<Image>>,
-    mut textures: ResMut<EguiUserTextures>,
-    mut clusters: ResMut<GlobalClusterSettings>,
-) {
-    clusters.gpu_clustering = None;
+fn make_screen(mut commands: Commands, mut images: ResMut<Assets<Image>>, mut textures: ResMut<EguiUserTextures>) {
     let image = images.add(Image::new_target_texture(64, 64, TextureFormat::Rgba8UnormSrgb, None));
-    commands.spawn((
-        SceneCamera,
-        Camera3d::default(),
-        Camera { order: -1, clear_color: crate::solids::color(BACKDROP).into(), ..default() },
-        RenderTarget::Image(image.clone().into()),
-        Projection::Perspective(PerspectiveProjection { fov: FIELD_OF_VIEW, near: 0.02, ..default() }),
-        Tonemapping::None,
-        // With no lights and few meshes, clustering and culling on the GPU are only overhead.
-        ClusterConfig::Single,
-        NoIndirectDrawing,
-    ));
     commands.insert_resource(Screen {
         texture: textures.add_image(EguiTextureHandle::Strong(image.clone())),
         image,
         wanted: UVec2::splat(64),
+        pixels_per_point: 1.0,
         is_shown: false,
     });
 }
@@ -111,12 +78,12 @@ fn fit(
     screen: Res<Screen>,
     mut orbit: ResMut<Orbit>,
 ) {
-    if let Some(frame) = shown.0.as_ref().filter(|_| orbit.model != Some(prepared.model()) && screen.is_shown) {
+    if let Some(frame) = shown.0.as_ref().filter(|_| orbit.model != Some(prepared.model())) {
         let is_modelling = editor.mode == Mode::Solids;
         let nodes = scene.node_tree().filter(|_| is_modelling).map(|tree| tree.poses).unwrap_or_default();
         let corners = stage.actors.iter().flat_map(|actor| actor.solid.bounds().corners());
         let still: Vec<_> = corners.chain(nodes.iter().map(|pose| pose.translation.vector)).collect();
-        orbit.fit(frame, if is_modelling { &[] } else { playtest.glimpses() }, &still);
+        orbit.fit(frame, if is_modelling { &[] } else { playtest.glimpses() }, &still, &stage);
         if is_modelling {
             orbit.close_in(&still, screen.wanted.x as f32 / screen.wanted.y as f32);
         }
@@ -125,19 +92,33 @@ fn fit(
 }
 
 fn aim_camera(
-    mut screen: ResMut<Screen>,
-    orbit: Res<Orbit>,
-    mut images: ResMut<Assets<Image>>,
-    camera: Single<(&mut Transform, &mut Camera), With<SceneCamera>>,
+    shown: Res<Shown>,
+    stage: Res<Stage>,
+    screen: Res<Screen>,
+    look: Res<Look>,
+    mut orbit: ResMut<Orbit>,
+    mut picture: ResMut<Picture>,
 ) {
-    let (mut camera, mut lens) = camera.into_inner();
-    lens.is_active = std::mem::take(&mut screen.is_shown);
+    shown.0.iter().for_each(|frame| orbit.follow(frame, &stage));
+    picture.camera = orbit.camera(screen.wanted.x as f32 / screen.wanted.y as f32);
+    (picture.lighting, picture.backdrop) = (orbit.lighting(look.shadows), colors::backdrop());
+    picture.pixels_per_point = screen.pixels_per_point;
+}
+
+/// Hands the picture to the renderer.
+fn order(
+    mut screen: ResMut<Screen>,
+    mut picture: ResMut<Picture>,
+    mut order: ResMut<Order>,
+    mut images: ResMut<Assets<Image>>,
+) {
     if images.get(&screen.image).is_some_and(|image| image.size() != screen.wanted)
         && let Some(mut image) = images.get_mut(&screen.image)
     {
         image.resize(Extent3d { width: screen.wanted.x, height: screen.wanted.y, depth_or_array_layers: 1 });
     }
-    camera.set_if_neq(orbit.camera(screen.wanted.x as f32 / screen.wanted.y as f32));
+    order.0 =
+        std::mem::take(&mut screen.is_shown).then(|| (Arc::new(std::mem::take(&mut *picture)), screen.image.id()));
 }
 
 /// Shows the 3D scene in egui.
@@ -177,10 +158,37 @@ impl SpaceView<'_, '_> {
         self.orbit.model = None;
     }
 
-    /// Shows the scene in `rect`, and lets the pointer orbit it.
-    pub fn show(&mut self, ui: &mut egui::Ui, rect: egui::Rect) {
+    /// Turns to a standard view.
+    pub fn look_from(&mut self, viewpoint: Viewpoint) {
+        self.orbit.look_from(viewpoint);
+    }
+
+    /// The part that the camera goes with.
+    pub fn followed(&self) -> Option<&str> {
+        self.orbit.followed.as_ref().map(|(name, _)| &**name)
+    }
+
+    /// Has the camera go with a part, or stand still.
+    pub fn follow(&mut self, part: Option<Arc<str>>) {
+        self.orbit.followed = part.map(|name| (name, None));
+    }
+
+    /// Draws everything apart by this share, from 0 to 1, and makes room for that.
+    pub fn explode(&mut self, share: f64) {
+        self.staging.explosion = share;
+        self.fit();
+    }
+
+    /// Shows the running mechanism in `rect`, and lets the pointer orbit it and select its parts.
+    pub fn show(&mut self, ui: &mut egui::Ui, rect: egui::Rect, selection: &mut Selection, hidden: &Hidden) {
         let response = ui.interact(rect, ui.id().with("space"), egui::Sense::click_and_drag());
         self.orbit.handle(ui, &response);
+        if let Some((at, frame)) =
+            response.interact_pointer_pos().filter(|_| response.clicked()).zip(self.shown.0.as_ref())
+        {
+            let part = crate::picking::part_at(self.orbit.lens(rect), at, frame, &self.stage, hidden);
+            selection.take(part, ui.input(|input| input.modifiers.shift));
+        }
         self.displays.lit.clear();
         self.paint(ui, rect);
         if let Some((contours, frame)) = self.bent.contours.zip(self.shown.0.as_ref()) {
@@ -193,7 +201,7 @@ impl SpaceView<'_, '_> {
     }
 
     pub(crate) fn paint(&mut self, ui: &egui::Ui, rect: egui::Rect) {
-        self.screen.is_shown = true;
+        (self.screen.is_shown, self.screen.pixels_per_point) = (true, ui.pixels_per_point());
         let pixels = rect.size() * ui.pixels_per_point();
         self.screen.wanted =
             UVec2::new(pixels.x.round() as u32, pixels.y.round() as u32).clamp(UVec2::splat(16), UVec2::splat(4096));
@@ -207,14 +215,15 @@ impl SpaceView<'_, '_> {
         );
         let corner = rect.left_bottom() + egui::vec2(36.0, -32.0);
         for (axis, name) in [(Vec3::X, "x"), (Vec3::Y, "y"), (Vec3::Z, "z")] {
-            let way = self.orbit.on_screen(axis);
-            painter.line_segment([corner, corner + way * 19.0], egui::Stroke::new(1.2, colors::FAINT));
+            // One that points at the eye would be written over the others.
+            let Some(way) = Some(self.orbit.on_screen(axis)).filter(|own| own.length() > 0.3) else { continue };
+            painter.line_segment([corner, corner + way * 19.0], egui::Stroke::new(1.2, colors::faint()));
             painter.text(
                 corner + way * 26.0,
                 egui::Align2::CENTER_CENTER,
                 name,
                 egui::FontId::proportional(12.0),
-                colors::INK,
+                colors::ink(),
             );
         }
     }
