@@ -9,6 +9,8 @@ use super::arguments::{Common, Playing, RunOptions};
 use super::{Stop, find, load, output};
 
 pub fn open(model: Option<&Path>, common: &Common) -> Result<(), Stop> {
+    quiet_mesa();
+    let is_unasked = model.is_none();
     let model = model.unwrap_or(Path::new(clickwork::examples()[0].name));
     if FileKind::of(model).is_some() {
         return open_import(model, common);
@@ -27,6 +29,7 @@ pub fn open(model: Option<&Path>, common: &Common) -> Result<(), Stop> {
             find(model)?
         },
         common,
+        is_unasked,
     ) else {
         return Ok(());
     };
@@ -42,23 +45,40 @@ pub fn open(model: Option<&Path>, common: &Common) -> Result<(), Stop> {
     )
 }
 
+/// Where no desktop session has set `XDG_RUNTIME_DIR`, Mesa's layer that orders the graphics cards prints an error as it
+/// looks for Wayland. Only the environment can turn it off, and that is safely set only for a new program.
+fn quiet_mesa() {
+    #[cfg(all(target_os = "linux", feature = "window"))]
+    {
+        use std::os::unix::process::CommandExt;
+        const SWITCH: &str = "NODEVICE_SELECT";
+        let is_set = |name: &str| std::env::var_os(name).is_some_and(|own| !own.is_empty());
+        let is_noisy = is_set("DISPLAY")
+            && !["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME", SWITCH].into_iter().any(is_set);
+        if let Some(program) = std::env::current_exe().ok().filter(|_| is_noisy) {
+            // This returns only if it fails, and then the window opens as it would have.
+            _ = std::process::Command::new(program).args(std::env::args_os().skip(1)).env(SWITCH, "1").exec();
+        }
+    }
+}
+
 /// Opens a CAD file or a drawing, which the window reads while it is already on show.
 fn open_import(file: &Path, common: &Common) -> Result<(), Stop> {
     std::fs::metadata(file)
         .map_err(|error| Stop::input(format!("{}: the file cannot be read: {error}", file.display())))?;
-    show(clickwork::Source::default().at(file), common).map_err(|reason| {
+    show(clickwork::Source::default().at(file), common, false).map_err(|reason| {
         let word = super::studies::shell_word(&file.to_string_lossy());
         Stop::input(format!("no window: {reason}.\nMake a model without one by `clickwork import {word} -o MODEL`"))
     })
 }
 
 #[cfg(not(feature = "window"))]
-fn show(_: clickwork::Source, _: &Common) -> Result<(), String> {
+fn show(_: clickwork::Source, _: &Common, _: bool) -> Result<(), String> {
     Err("this program was built without the `window` feature".into())
 }
 
 #[cfg(feature = "window")]
-fn show(source: clickwork::Source, common: &Common) -> Result<(), String> {
+fn show(source: clickwork::Source, common: &Common, offers_gallery: bool) -> Result<(), String> {
     use std::panic::{self, AssertUnwindSafe};
     use std::sync::atomic::{AtomicBool, Ordering};
     use std::sync::{Arc, OnceLock};
@@ -77,9 +97,9 @@ fn show(source: clickwork::Source, common: &Common) -> Result<(), String> {
     }));
     let started = has_started.clone();
     let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
-        clickwork::workbench(source, common.edits().collect())
-            .add_systems(bevy_app::Last, move || started.store(true, Ordering::Relaxed))
-            .run()
+        let mut app = clickwork::workbench(source, common.edits().collect());
+        offers_gallery.then(|| app.world_mut().resource_mut::<clickwork_workbench::Library>().offer_gallery());
+        app.add_systems(bevy_app::Last, move || started.store(true, Ordering::Relaxed)).run()
     }));
     match (outcome, has_started.swap(true, Ordering::Relaxed)) {
         (Ok(exit), _) if exit.is_success() => Ok(()),

@@ -10,7 +10,7 @@ use clickwork_document::Table;
 use clickwork_document::schema::params;
 use clickwork_editor::Board;
 use clickwork_playtest::{Background, Foresight, Playtest, Script};
-use clickwork_study::{LEGEND, Range, Subject};
+use clickwork_study::{Range, Subject};
 
 use crate::landmarks;
 
@@ -82,6 +82,7 @@ pub(crate) fn update(board: &Board, playtest: &Playtest, foresight: &Foresight, 
             )
                 .hash(&mut hasher);
             let range = Range {
+                unit: String::new(),
                 name: entry.name.clone(),
                 from: min.min(max),
                 to: min.max(max),
@@ -151,12 +152,12 @@ pub(crate) fn draw(ui: &egui::Ui, bands: &Bands, param: &str, rail: Rect) {
             rail.lerp_inside([from, 0.0]).x..=rail.lerp_inside([to, 0.0]).x,
             rail.bottom() - 3.0..=rail.bottom() + 1.0,
         );
-        let [red, green, blue] = if run[0].1 { [56, 168, 96] } else { LEGEND[1].1 };
+        let [red, green, blue] = if run[0].1 { [56, 168, 96] } else { [204, 70, 56] };
         let pallor = if run[0].1 { 0.0 } else { 0.55 } + if is_stale { 0.3 } else { 0.0 };
         ui.painter().rect_filled(
             stretch,
             0.0,
-            Color32::from_rgb(red, green, blue).lerp_to_gamma(crate::theme::PANEL, pallor),
+            Color32::from_rgb(red, green, blue).lerp_to_gamma(clickwork_view::colors::panel(), pallor),
         );
         if run[0].1 && !is_stale {
             landmarks::mark(ui, format!("band {param}"), stretch);

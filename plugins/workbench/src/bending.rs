@@ -36,7 +36,10 @@ pub(crate) fn draw(ui: &mut egui::Ui, board: &mut Board, look: &mut Look, charts
             &format!("Plots the effort of {} over the whole run", drive.name),
             Button::new(&label),
         ) {
-            let probes = board.probe_drive(&drive.name, &joint.name);
+            let probes = board.probe(
+                [(&joint.name, "travel"), (&drive.name, "effort")]
+                    .map(|(of, function)| (format!("{of}_{function}"), format!("{function}({of})"))),
+            );
             charts.plot_against(probes);
         }
     }

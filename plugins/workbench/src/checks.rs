@@ -66,9 +66,9 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
     for (place, check) in findings.questions().checks.iter().enumerate() {
         let verdict = findings.check(place);
         let (word, color) = match verdict.standing {
-            Standing::Passed => ("passes", colors::PASS),
-            Standing::Failed => ("fails", colors::FAIL),
-            _ => (if halt.is_some() { "not reached" } else { "waiting" }, colors::FAINT),
+            Standing::Passed => ("passes", colors::pass()),
+            Standing::Failed => ("fails", colors::fail()),
+            _ => (if halt.is_some() { "not reached" } else { "waiting" }, colors::faint()),
         };
         let when = verdict
             .time
@@ -100,7 +100,7 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
         }
     }
     if let Some(halt) = halt {
-        let text = RichText::new(format!("The motion stops at {} s", figure(halt.time(), 3))).color(colors::FAIL);
+        let text = RichText::new(format!("The motion stops at {} s", figure(halt.time(), 3))).color(colors::fail());
         if ui.add(egui::Label::new(text).sense(egui::Sense::CLICK)).on_hover_text(halt.to_string()).clicked() {
             desk.set_mode(Mode::Test);
             desk.go_to_foreseen(1.001 * halt.time());

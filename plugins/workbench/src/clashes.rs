@@ -51,15 +51,15 @@ pub(crate) fn draw(ui: &mut egui::Ui, board: &Board, playtest: &mut Playtest, sc
     };
     let (mut sought, unit) = (None, mechanism.units.symbol(Quantity::Length));
     match found {
-        Err(error) => _ = ui.colored_label(colors::FAIL, format!("A solid could not be compared: {error}")),
+        Err(error) => _ = ui.colored_label(colors::fail(), format!("A solid could not be compared: {error}")),
         Ok(found) if found.is_empty() => {
-            _ = ui.colored_label(colors::PASS, format!("None up to {} s", figure(*until, 3)))
+            _ = ui.colored_label(colors::pass(), format!("None up to {} s", figure(*until, 3)))
         }
         Ok(found) => {
             for Clash { names: [a, b], time, volume, .. } in found.iter().take(12) {
                 let text =
                     RichText::new(format!("{a} in {b}: {} {unit}³ at {} s", figure(*volume, 3), figure(*time, 3)))
-                        .color(colors::FAIL);
+                        .color(colors::fail());
                 let response = ui
                     .add(egui::Label::new(text).wrap().sense(egui::Sense::CLICK))
                     .on_hover_text("Click to go to the moment");

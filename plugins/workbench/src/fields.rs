@@ -140,7 +140,7 @@ pub(crate) fn text_row(ui: &mut egui::Ui, id: &Id, name: &str, help: &str, now: 
         .desired_rows(1)
         .desired_width(f32::INFINITY);
     let response = row(ui, name, help, |ui| {
-        ui.visuals_mut().widgets.inactive.bg_stroke = egui::Stroke::new(1.0, crate::theme::RULE);
+        ui.visuals_mut().widgets.inactive.bg_stroke = egui::Stroke::new(1.0, clickwork_view::colors::rule());
         ui.add(edit)
     });
     landmarks::mark(ui, format!("field {name}"), response.rect);

@@ -171,11 +171,11 @@ fn draw_model(ui: &mut egui::Ui, board: &mut Board) {
             .collect()
     };
     let lists: [(_, _, Vec<Vec<Id>>); 3] = [
-        ("Cannot all hold", colors::FAIL, groups(&diagnosis.conflicting)),
-        ("One of these adds nothing", colors::HAND, groups(&diagnosis.redundant)),
+        ("Cannot all hold", colors::fail(), groups(&diagnosis.conflicting)),
+        ("One of these adds nothing", colors::hand(), groups(&diagnosis.redundant)),
         (
             "Still free to move",
-            colors::ACCENT,
+            colors::accent(),
             vec![diagnosis.loose.keys().map(|name| (Table::Sketch, name.clone())).collect()],
         ),
     ];

@@ -4,7 +4,7 @@ use bevy_egui::egui::{self, Button, RichText};
 use clickwork_document::schema::instances;
 use clickwork_document::{Source, Table};
 use clickwork_editor::{Board, Id, Mode};
-use clickwork_view::{Hidden, colors};
+use clickwork_view::colors;
 use clickwork_view2d::SheetView;
 
 use crate::files::Departure;
@@ -12,27 +12,23 @@ use crate::landmarks;
 use crate::layout::Desk;
 use crate::theme;
 
-pub(crate) fn draw(ui: &mut egui::Ui, board: &Board, hidden: &mut Hidden) {
+pub(crate) fn draw(ui: &mut egui::Ui, board: &mut Board) {
     let describe = |entry: &clickwork_document::Entry| {
         (entry.name.clone(), entry.fields.text(instances::OF).unwrap_or_default().to_owned())
     };
     let instances: Vec<_> = board.scene.written(Table::Instances).map(|(_, entry)| describe(entry)).collect();
-    if hidden.0.iter().any(|name| instances.iter().all(|(own, _)| own != name)) {
-        hidden.0.retain(|name| instances.iter().any(|(own, _)| own == name));
-    }
     if !instances.is_empty() {
         theme::heading(ui, "Sub-assemblies", |_| {});
     }
     for (name, of) in instances {
         ui.horizontal(|ui| {
-            let mut is_shown = !hidden.0.contains(&name);
+            let mut is_shown = !board.editor.hidden.has(&name);
             let response =
                 ui.checkbox(&mut is_shown, &name).on_hover_text("Show it. Hidden, it still moves and touches");
             landmarks::mark(ui, format!("show {name}"), response.rect);
             response.surrender_focus();
             if response.changed() {
-                hidden.0.retain(|own| *own != name);
-                hidden.0.extend((!is_shown).then_some(name));
+                board.editor.hidden.set(&name, !is_shown);
             }
             ui.add(egui::Label::new(RichText::new(format!("of {of}")).weak()).truncate());
         });
@@ -76,6 +72,6 @@ pub(crate) fn draw_focus(ui: &mut egui::Ui, board: &mut Board, sheet: &mut Sheet
             board.focus_on(None);
             sheet.fit();
         }
-        ui.add(egui::Label::new(RichText::new(format!("Editing {name}")).color(colors::HAND).strong()).truncate());
+        ui.add(egui::Label::new(RichText::new(format!("Editing {name}")).color(colors::hand()).strong()).truncate());
     });
 }

@@ -4,21 +4,22 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy::window::{FileDragAndDrop, WindowCloseRequested};
 use bevy_egui::EguiContexts;
-use bevy_egui::egui::{self, Align2, Rect, vec2};
+use bevy_egui::egui::{self, Rect, vec2};
 use clickwork_appearance::planes_in_use;
 use clickwork_document::{Faults, Revision, Table};
 use clickwork_dynamics::{Frame, Shown};
 use clickwork_editor::{Aim, Board, Mode};
 use clickwork_playtest::{Background, Playtest};
-use clickwork_view::colors;
 use clickwork_view2d::{PlaneViews, SheetView};
 use clickwork_view3d::SpaceView;
 
-use crate::files::{self, Departure};
+use crate::files::{self, Departure, Dialog};
+use crate::icons::{self, IconButton};
 use crate::theme::scrolling;
 use crate::{
-    Landmarks, Library, Recovery, bands, charts, checks, clashes, guesses, help, inspector, instances, keys, landmarks,
-    modelling, notices, outline, palette, parts, sliders, status, studies, text, theme, timeline, toolbar, transport,
+    Landmarks, Library, Preferences, Recovery, bands, charts, checks, clashes, commands, guesses, help, inspector,
+    instances, keys, landmarks, modelling, notices, outline, palette, panels, parts, search, sliders, status, studies,
+    text, theme, timeline, toolbar, transport, views,
 };
 
 /// Which of the panels that come and go are open.
@@ -28,6 +29,10 @@ pub(crate) struct Panels {
     /// Whether a text field had the focus at the end of the last frame.
     pub was_typing: bool,
     pub frames_to_save: u8,
+    pub search: Option<search::Search>,
+    pub pictures: files::Pictures,
+    /// The view that has all the room, if one has.
+    pub sole_view: Option<String>,
     pub text: text::Pane,
     pub dialog: Option<files::Dialog>,
     pub workings: modelling::Workings,
@@ -54,6 +59,7 @@ pub(crate) struct Desk<'w, 's> {
     pub playtest: ResMut<'w, Playtest>,
     pub library: ResMut<'w, Library>,
     pub recovery: ResMut<'w, Recovery>,
+    pub preferences: ResMut<'w, Preferences>,
     pub planes: PlaneViews<'w, 's>,
     pub sheet: SheetView<'w, 's>,
     pub space: SpaceView<'w, 's>,
@@ -97,6 +103,49 @@ impl Desk<'_, '_> {
             (self.board.editor.mode, self.playtest.is_playing) = (mode, mode == Mode::Test);
         }
     }
+
+    pub fn fit_views(&mut self) {
+        self.playtest
+            .mechanism()
+            .into_iter()
+            .flat_map(|own| planes_in_use(own))
+            .for_each(|plane| self.planes.fit(&plane));
+        self.sheet.fit();
+        self.space.fit();
+    }
+
+    /// Takes the names of the parts, solids and instances out of the selection.
+    fn take_selected_things(&mut self) -> Vec<String> {
+        let is_thing = |table: Table| {
+            matches!(
+                table,
+                Table::Parts | Table::Flexures | Table::Instances | Table::Solids | Table::Features | Table::Placements
+            )
+        };
+        let selected = match self.mode() {
+            Mode::Test => std::mem::take(&mut self.planes.selection.0).iter().map(ToString::to_string).collect(),
+            _ => std::mem::take(&mut self.board.editor.selection).into_iter().map(|(_, name)| name).collect::<Vec<_>>(),
+        };
+        let index = &self.board.scene.index;
+        let things: Vec<String> = selected
+            .into_iter()
+            .filter(|name| index.find(Table::Parts, name).is_some_and(|own| is_thing(own.0)))
+            .collect();
+        if things.is_empty() {
+            self.panels.notices.tell(Ok("Select a part first".into()));
+        }
+        things
+    }
+
+    pub fn hide_selection(&mut self) {
+        self.take_selected_things().iter().for_each(|name| self.board.editor.hidden.set(name, true));
+    }
+
+    pub fn isolate_selection(&mut self) {
+        if let Some(names) = Some(self.take_selected_things()).filter(|own| !own.is_empty()) {
+            self.board.editor.hidden.isolate(names);
+        }
+    }
 }
 
 pub(crate) fn draw(
@@ -106,11 +155,15 @@ pub(crate) fn draw(
     mut places: ResMut<Landmarks>,
     mut closings: MessageReader<WindowCloseRequested>,
     mut drops: MessageReader<FileDragAndDrop>,
-    mut is_themed: Local<bool>,
+    mut applied_theme: Local<Option<bool>>,
 ) -> Result {
     let context = contexts.ctx_mut()?.clone();
-    if !std::mem::replace(&mut *is_themed, true) {
-        theme::apply(&context);
+    theme::follow(&context, &desk.preferences.choices, &mut applied_theme);
+    if std::mem::take(&mut desk.library.is_unasked)
+        && desk.preferences.choices.offers_gallery
+        && desk.recovery.offer().is_none()
+    {
+        desk.panels.dialog = Some(Dialog::Gallery(String::new()));
     }
     if closings.read().count() > 0 {
         desk.depart(Departure::Quit);
@@ -127,22 +180,25 @@ pub(crate) fn draw(
         desk.take_files(wanted);
     }
     desk.follow_reading();
+    desk.follow_saving(&context);
     if desk.panels.frames_to_fit > 0 {
         desk.panels.frames_to_fit -= 1;
         desk.sheet.fit();
     }
     desk.planes.foresight.is_resting = desk.mode() == Mode::Solids;
     bands::update(&desk.board, &desk.playtest, &desk.planes.foresight, &mut desk.panels.bands);
-    keys::handle(&context, &mut desk, frame);
+    keys::handle(&context, &mut desk);
     egui::Panel::top("toolbar").exact_size(34.0).show(&mut ui, |ui| toolbar::draw(ui, &mut desk, frame));
     let mode = desk.mode();
     match mode {
         Mode::Draw => draw_drafting(&mut ui, &mut desk, frame),
-        Mode::Solids => modelling::draw(&mut ui, &mut desk),
+        Mode::Solids => modelling::draw(&mut ui, &mut desk, frame),
         Mode::Test => draw_playtest(&mut ui, &mut desk, frame),
     }
     help::draw(&context, &mut desk.panels.is_help_open, mode);
     files::draw_dialog(&context, &mut desk);
+    search::draw(&context, &mut desk);
+    panels::remember(&context, &mut desk.preferences.choices);
     let is_in_gesture = context.input(|input| {
         input.pointer.primary_down() || input.pointer.primary_released() || desk.panels.text.is_typing(input.time)
     });
@@ -158,13 +214,16 @@ fn steady(ui: &mut egui::Ui, name: &str, content: impl FnOnce(&mut egui::Ui)) {
 }
 
 fn draw_charts(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
+    let is_explaining = desk.panels.explained.is_some();
+    desk.panels.charts.follow(&desk.planes.selection, is_explaining);
     charts::draw(
         ui,
-        &desk.board,
+        &mut desk.board,
         &mut desk.playtest,
         &mut desk.planes.foresight,
         &mut desk.planes.selection,
         &mut desk.panels.charts,
+        &desk.preferences.choices,
         frame,
     );
 }
@@ -181,49 +240,55 @@ fn draw_drafting(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
         .exact_size(26.0)
         .resizable(false)
         .show(ui, |ui| status::draw(ui, &desk.board, &mut desk.space));
-    egui::Panel::left("tools").exact_size(252.0).resizable(false).show(ui, |ui| {
+    egui::Panel::left("tools").exact_size(palette::WIDTH).resizable(false).show(ui, |ui| {
         instances::draw_focus(ui, &mut desk.board, &mut desk.sheet);
         scrolling(ui, |ui| {
             palette::draw(ui, &mut desk.board);
-            checks::draw(ui, desk);
             steady(ui, "params", |ui| sliders::draw_params(ui, &mut desk.board, &desk.library, &desk.panels.bands));
             draw_guesses(ui, desk);
-            steady(ui, "instances", |ui| instances::draw(ui, &desk.board, &mut desk.planes.hidden));
             steady(ui, "outline", |ui| outline::draw(ui, &mut desk.board));
         });
     });
-    draw_inspector(ui, desk);
+    draw_inspector(ui, desk, frame);
     draw_charts(ui, desk, frame);
     egui::CentralPanel::no_frame().show(ui, |ui| {
         let rect = ui.max_rect();
         let remarks = notices::marked_remarks(desk);
         desk.sheet.show(ui, rect, &mut desk.board, frame, &desk.planes, &remarks);
         desk.sheet.landmarks().iter().for_each(|(name, rect)| landmarks::mark(ui, name, *rect));
-        if caption(ui, rect, "") {
-            desk.sheet.fit();
-        }
+        let mut bar = views::caption(ui, rect, "");
+        views::fit_button(&mut bar, "sheet").then(|| desk.sheet.fit());
+        let (command, hint) = (
+            commands::CONSTRUCTION,
+            "Show all that the parts are built on. Otherwise only the selected part's is shown",
+        );
+        let button = IconButton::new(icons::CONSTRUCTION, command.name).labelled(true).tip(hint, command.keys());
+        desk.board.editor.shows_construction ^= button.chosen(desk.board.editor.shows_construction).clicked(&mut bar);
+        views::draw_hidden_notice(ui, rect, &mut desk.board);
         draw_plane_menu(ui, desk, rect);
         notices::draw(ui, rect, desk);
     });
 }
 
-pub(crate) fn draw_inspector(ui: &mut egui::Ui, desk: &mut Desk) {
-    if desk.panels.text.is_open {
-        egui::Panel::right("text and inspector").default_size(400.0).size_range(260.0..=800.0).show(ui, |ui| {
-            let half = ui.available_height() * 0.42;
-            egui::Panel::top("inspector over text")
-                .resizable(true)
-                .default_size(half)
-                .frame(egui::Frame::NONE)
-                .show(ui, |ui| scrolling(ui, |ui| inspector::draw(ui, desk)));
+pub(crate) fn draw_inspector(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
+    let content = |ui: &mut egui::Ui, desk: &mut Desk| {
+        scrolling(ui, |ui| {
+            inspector::draw(ui, desk);
+            (desk.mode() == Mode::Draw).then(|| steady(ui, "checks", |ui| checks::draw(ui, desk)));
+            steady(ui, "instances", |ui| instances::draw(ui, &mut desk.board));
+            steady(ui, "parts", |ui| parts::draw(ui, &mut desk.board, &mut desk.planes.selection, frame));
+        })
+    };
+    if desk.preferences.choices.is_text_open {
+        panels::TEXT.panel(ui, &desk.preferences.choices).show(ui, |ui| {
+            let upper =
+                egui::Panel::top("inspector over text").resizable(true).default_size(ui.available_height() * 0.42);
+            upper.frame(egui::Frame::NONE).show(ui, |ui| content(ui, desk));
             ui.add_space(8.0);
             text::draw(ui, &mut desk.board, &desk.faults, &mut desk.panels.text);
         });
     } else {
-        egui::Panel::right("inspector")
-            .default_size(250.0)
-            .size_range(220.0..=480.0)
-            .show(ui, |ui| scrolling(ui, |ui| inspector::draw(ui, desk)));
+        panels::INSPECTOR.panel(ui, &desk.preferences.choices).show(ui, |ui| content(ui, desk));
     }
 }
 
@@ -243,7 +308,7 @@ fn draw_plane_menu(ui: &mut egui::Ui, desk: &mut Desk, sheet: Rect) {
 }
 
 fn draw_playtest(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
-    egui::Panel::left("design").default_size(252.0).size_range(200.0..=420.0).show(ui, |ui| {
+    panels::DESIGN.panel(ui, &desk.preferences.choices).show(ui, |ui| {
         scrolling(ui, |ui| {
             checks::draw(ui, desk);
             clashes::draw(ui, &desk.board, &mut desk.playtest, &mut desk.panels.scan);
@@ -253,13 +318,18 @@ fn draw_playtest(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
                 crate::bending::draw(ui, &mut desk.board, &mut desk.planes.look, &mut desk.panels.charts, frame)
             });
             steady(ui, "physics", |ui| sliders::draw_physics(ui, &mut desk.board, &desk.playtest));
-            steady(ui, "instances", |ui| instances::draw(ui, &desk.board, &mut desk.planes.hidden));
-            steady(ui, "parts", |ui| {
-                parts::draw(ui, &mut desk.board, &mut desk.planes.selection, &desk.planes.hidden, frame)
-            });
+            steady(ui, "instances", |ui| instances::draw(ui, &mut desk.board));
+            steady(ui, "parts", |ui| parts::draw(ui, &mut desk.board, &mut desk.planes.selection, frame));
         });
     });
-    studies::draw(ui, &mut desk.board, &mut desk.playtest, &mut desk.panels.studies, &desk.revision);
+    studies::draw(
+        ui,
+        &mut desk.board,
+        &mut desk.playtest,
+        &mut desk.panels.studies,
+        &desk.revision,
+        &desk.preferences.choices,
+    );
     match desk.panels.studies.to_save.take() {
         Some(Ok(report)) => desk.choose_file(report),
         Some(Err(cause)) => desk.panels.notices.tell(Err(cause)),
@@ -269,66 +339,10 @@ fn draw_playtest(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
         transport::draw(ui, &mut desk.playtest);
         timeline::draw(ui, &mut desk.playtest, &desk.planes.foresight);
     });
-    if desk.panels.text.is_open {
-        egui::Panel::right("text")
-            .default_size(400.0)
-            .size_range(260.0..=800.0)
-            .show(ui, |ui| text::draw(ui, &mut desk.board, &desk.faults, &mut desk.panels.text));
-    }
     draw_charts(ui, desk, frame);
-    egui::CentralPanel::no_frame().show(ui, |ui| draw_views(ui, desk, frame));
-}
-
-/// The busiest plane on the left, any others stacked in the middle, and the 3D view on the right.
-fn draw_views(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
-    let (area, planes) = (ui.max_rect(), planes_in_use(frame.mechanism()));
-
-    let cuts = if planes.len() > 1 { [0.39, 0.64] } else { [0.58, 0.58] };
-    let cell = |[left, right]: [f32; 2], [top, bottom]: [f32; 2]| {
-        let corner = |x: f32, y: f32| area.lerp_inside(vec2(x, y)).round();
-        Rect::from_min_max(
-            corner(left, top),
-            corner(right, bottom) - vec2(f32::from(right < 1.0), f32::from(bottom < 1.0)),
-        )
-    };
-    for (number, plane) in planes.iter().enumerate() {
-        let rows = [number.saturating_sub(1), number].map(|row| row as f32 / (planes.len() - 1).max(1) as f32);
-        let rect = if number == 0 { cell([0.0, cuts[0]], [0.0, 1.0]) } else { cell(cuts, rows) };
-        desk.planes.show(ui, rect, plane, &desk.playtest);
-        if caption(ui, rect, &format!("plane {}", plane.name)) {
-            desk.planes.fit(plane);
-        }
+    if desk.preferences.choices.is_text_open {
+        let panel = panels::TEXT.panel(ui, &desk.preferences.choices);
+        panel.show(ui, |ui| text::draw(ui, &mut desk.board, &desk.faults, &mut desk.panels.text));
     }
-    for (index, body) in frame.mechanism().bodies.iter().enumerate().filter(|(_, body)| !body.is_fixed) {
-        if let Some(place) = desk.planes.on_screen(&body.plane, frame.track(index, body.center)) {
-            landmarks::mark(ui, format!("part {}", body.name), Rect::from_pos(place));
-        }
-    }
-    let rect = cell([cuts[1], 1.0], [0.0, 1.0]);
-    desk.space.show(ui, rect);
-    if caption(ui, rect, "3D") {
-        desk.space.fit();
-    }
-    notices::draw(ui, area, desk);
-}
-
-/// A view's name and its button to fit. Says whether that was clicked.
-pub(crate) fn caption(ui: &mut egui::Ui, rect: Rect, name: &str) -> bool {
-    landmarks::mark(ui, name, rect);
-    ui.painter().rect_stroke(rect, 0.0, egui::Stroke::new(1.0, theme::RULE), egui::StrokeKind::Outside);
-    ui.painter_at(rect).text(
-        rect.left_top() + vec2(10.0, 7.0),
-        Align2::LEFT_TOP,
-        name,
-        egui::FontId::proportional(13.0),
-        colors::FAINT,
-    );
-    let corner = Rect::from_min_size(rect.right_top() + vec2(-40.0, 5.0), vec2(35.0, 20.0));
-    let mut corner = ui.new_child(egui::UiBuilder::new().max_rect(corner).id_salt(name));
-    landmarks::button(
-        &mut corner,
-        &format!("fit {name}"),
-        "Show the whole mechanism (F)",
-        egui::Button::new("Fit").small(),
-    )
+    egui::CentralPanel::no_frame().show(ui, |ui| views::draw(ui, desk, frame));
 }

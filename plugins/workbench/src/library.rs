@@ -41,6 +41,8 @@ pub struct Library {
     rehearsal: Option<Script>,
     /// Why the last thing could not be opened.
     pub(crate) complaint: Option<String>,
+    /// Whether the open model is only the one that the program starts with.
+    pub(crate) is_unasked: bool,
     was_unreadable: bool,
     looked: Option<Instant>,
 }
@@ -57,6 +59,11 @@ impl Library {
         library.open(source);
         library.queue.extend(Some(edits).filter(|edits| !edits.is_empty()));
         library
+    }
+
+    /// Says that nobody asked for the open model, so that the gallery is offered.
+    pub fn offer_gallery(&mut self) {
+        self.is_unasked = true;
     }
 
     /// Opens a model, or the playtest, CAD file or drawing that the source is named for.
@@ -186,10 +193,14 @@ pub(crate) fn greet_model(
     revision: Res<clickwork_document::Revision>,
     index: Res<Index>,
     mut library: ResMut<Library>,
+    mut preferences: ResMut<crate::Preferences>,
+    mut staging: ResMut<clickwork_view3d::Staging>,
     mut greeted: Local<[Option<u64>; 2]>,
 ) {
     if greeted[0].replace(revision.model) != Some(revision.model) {
         sheet.fit();
+        *staging = Default::default();
+        library.original.path().into_iter().for_each(|path| preferences.choices.remember(path));
     }
     if let Some((findings, mechanism)) = playtest
         .findings()
@@ -198,6 +209,7 @@ pub(crate) fn greet_model(
     {
         let (has_checks, has_parts) = (!findings.questions().checks.is_empty(), mechanism.bodies.len() > 1);
         *editor = Editor::default();
+        editor.shows_construction = !has_parts;
         editor.plane = clickwork_appearance::planes_in_use(mechanism)
             .first()
             .map_or(editor.plane.clone(), |plane| plane.name.to_string());
@@ -215,8 +227,7 @@ pub(crate) fn greet_model(
         if library.is_open()
             && let Some(script) = library.rehearsal.take()
         {
-            playtest.is_looping = false;
-            playtest.rehearse(script);
+            playtest.play_once(script);
         }
     }
 }

@@ -34,7 +34,7 @@ impl Notices {
 
 fn card(ui: &mut egui::Ui, ink: Color32, content: impl FnOnce(&mut egui::Ui)) {
     let frame =
-        egui::Frame::popup(ui.style()).fill(ink.lerp_to_gamma(Color32::WHITE, 0.95)).stroke(Stroke::new(1.0, ink));
+        egui::Frame::popup(ui.style()).fill(ink.lerp_to_gamma(colors::blank(), 0.94)).stroke(Stroke::new(1.0, ink));
     frame.inner_margin(8.0).show(ui, content);
 }
 
@@ -52,7 +52,7 @@ fn closable(ui: &mut egui::Ui, ink: Color32, text: &str) -> bool {
 fn progress(ui: &mut egui::Ui, share: f32, doing: &str, cancel: Option<&str>) -> bool {
     let mut is_cancelled = false;
     ui.ctx().request_repaint_after(Duration::from_millis(50));
-    card(ui, colors::ACCENT, |ui| {
+    card(ui, colors::accent(), |ui| {
         ui.horizontal(|ui| {
             ui.add(egui::ProgressBar::new(share).desired_width(180.0).text(doing));
             is_cancelled = cancel.is_some_and(|name| landmarks::button(ui, name, "", Button::new("Cancel").small()));
@@ -91,16 +91,16 @@ pub(crate) fn draw(ui: &egui::Ui, area: egui::Rect, desk: &mut Desk) {
         shares[2].map(|share| progress(ui, share, "Reading again", None));
         desk.panels.notices.news = desk.panels.notices.news.take().filter(|(news, since)| match news {
             Ok(line) if !line.contains('\n') => {
-                card(ui, colors::PASS, |ui| _ = ui.add(egui::Label::new(line).wrap()));
+                card(ui, colors::pass(), |ui| _ = ui.add(egui::Label::new(line).wrap()));
                 ui.ctx().request_repaint_after(NEWS / 4);
                 since.elapsed() < NEWS
             }
-            Ok(text) => !closable(ui, colors::HAND, text),
-            Err(text) => !closable(ui, colors::FAIL, text),
+            Ok(text) => !closable(ui, colors::hand(), text),
+            Err(text) => !closable(ui, colors::fail(), text),
         });
         let (subjects, texts): (Vec<String>, Vec<String>) = warnings.into_iter().take(MOST_WARNINGS).unzip();
         if !texts.is_empty() {
-            card(ui, colors::HAND, |ui| {
+            card(ui, colors::hand(), |ui| {
                 ui.add(egui::Label::new(texts.join("\n")).wrap());
                 ui.horizontal(|ui| {
                     if landmarks::button(ui, "Close", "", Button::new("Close").small()) {
@@ -118,7 +118,7 @@ pub(crate) fn draw(ui: &egui::Ui, area: egui::Rect, desk: &mut Desk) {
         }
         let mut offer = desk.faults.reports().first().and_then(|report| report.offer.clone());
         for (title, text) in faults {
-            card(ui, colors::FAIL, |ui| {
+            card(ui, colors::fail(), |ui| {
                 ui.set_width(ui.available_width());
                 // A new message unfolds again. On the sheet it must not hide what it is about, so it starts folded.
                 let state = egui::collapsing_header::CollapsingState::load_with_default_open(
@@ -127,7 +127,7 @@ pub(crate) fn draw(ui: &egui::Ui, area: egui::Rect, desk: &mut Desk) {
                     desk.mode() == Mode::Test,
                 );
                 let header = state
-                    .show_header(ui, |ui| ui.add(egui::Label::new(RichText::new(title).color(colors::FAIL)).wrap()));
+                    .show_header(ui, |ui| ui.add(egui::Label::new(RichText::new(title).color(colors::fail())).wrap()));
                 header.body_unindented(|ui| ui.label(text));
                 if let Some(offer) = offer.take()
                     && landmarks::button(

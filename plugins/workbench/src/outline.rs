@@ -31,7 +31,7 @@ pub(crate) fn draw(ui: &mut egui::Ui, board: &mut Board) {
                     let id = (table, name.clone());
                     let is_conflicting = table == Table::Constraints
                         && board.scene.diagnosis.conflicting.iter().any(|group| group.contains(name));
-                    let text = RichText::new(name).color(if is_conflicting { colors::FAIL } else { colors::INK });
+                    let text = RichText::new(name).color(if is_conflicting { colors::fail() } else { colors::ink() });
                     let response = ui.selectable_label(board.editor.selection.contains(&id), text);
                     response.surrender_focus();
                     landmarks::mark(ui, format!("entry {name}"), response.rect);

@@ -13,7 +13,7 @@ use clickwork_document::Revision;
 use clickwork_playtest::{Foresight, Playtest};
 
 use crate::library::{WATCH_INTERVAL, stamp};
-use crate::{Library, Recovery};
+use crate::{Library, Preferences, Recovery};
 
 /// After anything happens, frames go on for this long and for at least this many, so that what follows from it shows.
 const AFTERGLOW: (Duration, u32) = (Duration::from_millis(600), 8);
@@ -60,6 +60,7 @@ pub(crate) fn set_pace(
     revision: Res<Revision>,
     library: Res<Library>,
     recovery: Res<Recovery>,
+    preferences: Res<Preferences>,
     proxy: Option<Res<EventLoopProxyWrapper>>,
     settings: Option<ResMut<WinitSettings>>,
     mut watch: Local<Option<Arc<Watch>>>,
@@ -73,7 +74,13 @@ pub(crate) fn set_pace(
     let has_happened = events.read().count() > 0
         || watch.has_news.swap(false, Relaxed)
         || std::mem::replace(was_working, is_working) && !is_working;
-    if has_happened || playtest.is_moving() || revision.is_changed() || recovery.is_behind || !library.is_open() {
+    if has_happened
+        || playtest.is_moving()
+        || revision.is_changed()
+        || recovery.is_behind()
+        || preferences.is_behind()
+        || !library.is_open()
+    {
         (*since, *frames) = (Instant::now(), 0);
     }
     *frames = frames.saturating_add(1);

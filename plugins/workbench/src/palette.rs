@@ -1,37 +1,37 @@
 //! The drawing tools, and the grids of buttons that tools are chosen from.
 
-use bevy_egui::egui::{self, Button, vec2};
+use bevy_egui::egui::{self, vec2};
 use clickwork_editor::{Board, Tool};
 
-use crate::landmarks;
+use crate::icons::{self, Icon, IconButton};
 use crate::theme;
 
+/// The width of the panel that holds them.
+pub(crate) const WIDTH: f32 = 284.0;
 const COLUMNS: usize = 3;
 
 pub(crate) struct Item {
     pub name: String,
+    pub icon: Icon,
     pub hint: String,
+    pub keys: String,
     pub is_chosen: bool,
 }
 
 /// A grid of tools under a title. Gives the place of the one that was clicked.
 pub(crate) fn draw_group(ui: &mut egui::Ui, title: &str, items: &[Item]) -> Option<usize> {
-    let (gap, mut clicked) = (3.0, None);
-    let size = vec2(((ui.available_width() - gap * (COLUMNS - 1) as f32) / COLUMNS as f32).floor(), 21.0);
+    let (mut clicked, size) = (None, vec2((ui.available_width() / COLUMNS as f32).floor(), 23.0));
     if !title.is_empty() {
         theme::heading(ui, title, |_| {});
     }
-    for (row, items) in items.chunks(COLUMNS).enumerate() {
-        ui.horizontal(|ui| {
-            (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (gap, 4.0);
-            for (column, item) in items.iter().enumerate() {
-                let button = Button::new(&item.name).selected(item.is_chosen).min_size(size).truncate();
-                if landmarks::button(ui, &format!("tool {}", item.name), &item.hint, button) {
-                    clicked = Some(row * COLUMNS + column);
-                }
-            }
-        });
-    }
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing = egui::Vec2::ZERO;
+        for (place, item) in items.iter().enumerate() {
+            let button =
+                IconButton::new(item.icon, &item.name).family("tool ").labelled(true).tip(&item.hint, &item.keys);
+            clicked = button.chosen(item.is_chosen).at_least(size).clicked(ui).then_some(place).or(clicked);
+        }
+    });
     clicked
 }
 
@@ -40,7 +40,9 @@ pub(crate) fn draw(ui: &mut egui::Ui, board: &mut Board) {
     for group in Tool::all().collect::<Vec<_>>().chunk_by(|a, b| a.group() == b.group()) {
         let item = |tool: &Tool| Item {
             name: tool.name().into(),
-            hint: format!("{}{}", tool.hints()[0], tool.key().map(|key| format!(" ({key})")).unwrap_or_default()),
+            icon: icons::of_tool(*tool),
+            hint: tool.hints().join(".\n"),
+            keys: tool.key().into_iter().collect(),
             is_chosen: board.editor.tool() == *tool,
         };
         let items: Vec<Item> = group.iter().map(item).collect();

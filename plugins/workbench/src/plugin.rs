@@ -8,11 +8,11 @@ use bevy_egui::{
 use clickwork_document::ClickworkSystems;
 use clickwork_editor::EditorPlugin;
 use clickwork_playtest::ForesightPlugin;
+use clickwork_view::colors;
 use clickwork_view2d::View2dPlugin;
 use clickwork_view3d::View3dPlugin;
 
-use crate::theme::PANEL;
-use crate::{Landmarks, Library, Recovery, files, keys, layout, library};
+use crate::{Landmarks, Library, Preferences, Recovery, files, keys, layout, library, preferences};
 
 /// The whole workbench, filling the primary window. Insert a [`Library`] to give it a model.
 #[derive(Default)]
@@ -24,8 +24,9 @@ impl Plugin for WorkbenchPlugin {
             .init_resource::<Library>()
             .init_resource::<Landmarks>()
             .init_resource::<Recovery>()
-            .add_systems(Last, (files::keep_draft, crate::pace::set_pace).chain())
-            .add_systems(Startup, spawn_camera)
+            .init_resource::<Preferences>()
+            .add_systems(Last, (files::keep_draft, preferences::keep, crate::pace::set_pace).chain())
+            .add_systems(Startup, (spawn_camera, preferences::restore))
             .add_systems(
                 PreUpdate,
                 keys::linger_modifiers
@@ -46,18 +47,16 @@ impl Plugin for WorkbenchPlugin {
                     library::greet_model.in_set(ClickworkSystems::Draw),
                 ),
             )
-            .add_systems(EguiPrimaryContextPass, layout::draw);
+            .add_systems(EguiPrimaryContextPass, (layout::draw, clear_to_panel).chain());
     }
 }
 
 fn spawn_camera(mut commands: Commands, mut settings: ResMut<EguiGlobalSettings>) {
-    // egui would otherwise take the first camera, which may be the 3D view's.
     settings.auto_create_primary_context = false;
-    commands.spawn((
-        PrimaryEguiContext,
-        Camera2d,
-        Camera { clear_color: Color::srgb_u8(PANEL.r(), PANEL.g(), PANEL.b()).into(), ..default() },
-        Msaa::Off,
-        Tonemapping::None,
-    ));
+    commands.spawn((PrimaryEguiContext, Camera2d, Msaa::Off, Tonemapping::None));
+}
+
+fn clear_to_panel(mut clear: ResMut<ClearColor>) {
+    let [red, green, blue, _] = colors::panel().to_array();
+    clear.0 = Color::srgb_u8(red, green, blue);
 }

@@ -4,9 +4,10 @@ use std::ops::RangeInclusive;
 
 use bevy_egui::egui;
 use clickwork_document::schema::{params, run, tuning};
-use clickwork_document::{Edit, Entry, Table, Term, Units, figure};
+use clickwork_document::{Edit, Table, figure};
 use clickwork_editor::{Board, Mode};
 use clickwork_playtest::Playtest;
+use clickwork_study::unit_of;
 
 use crate::Library;
 use crate::bands::Bands;
@@ -37,7 +38,6 @@ impl Slider<'_> {
     fn number(&self, ui: &mut egui::Ui) -> Option<f64> {
         let mut value = self.value;
         let speed = if self.is_logarithmic { value / 100.0 } else { (self.range.end() - self.range.start()) / 300.0 };
-        let space = if self.unit.starts_with(char::is_alphabetic) { " " } else { "" };
         let number = egui::DragValue::new(&mut value)
             .speed(speed)
             .range(self.range.clone())
@@ -47,22 +47,12 @@ impl Slider<'_> {
             number
                 .update_while_editing(false)
                 .custom_formatter(|value, _| figure(value, 4))
-                .suffix(format!("{space}{}", self.unit)),
+                .suffix(theme::with_unit("", self.unit)),
         );
         response.changed().then(|| {
             self.step.map_or(value, |step| self.range.start() + ((value - self.range.start()) / step).round() * step)
         })
     }
-}
-
-/// The unit that a param names, or that a suffix on one of its numbers implies.
-fn unit_of(entry: &Entry, units: Units) -> &str {
-    let written = [entry.fields.value(), entry.fields.expression(params::MIN), entry.fields.expression(params::MAX)];
-    let suffixed = written.into_iter().find_map(|expression| match expression?.term {
-        Term::Number(_, quantity) => quantity,
-        _ => None,
-    });
-    entry.fields.text(params::UNIT).or(suffixed.map(|quantity| units.symbol(quantity))).unwrap_or_default()
 }
 
 pub(crate) fn draw_params(ui: &mut egui::Ui, board: &mut Board, library: &Library, bands: &Bands) {

@@ -9,12 +9,14 @@ pub(crate) fn draw(ui: &mut egui::Ui, board: &Board, space: &mut SpaceView) {
     let is_behind = space.is_behind();
     let (editor, diagnosis) = (&board.editor, &board.scene.diagnosis);
     let message = match &editor.notice {
-        Some(notice) => {
-            RichText::new(sentence(notice)).color(if editor.is_refused { colors::FAIL } else { colors::REACTION })
-        }
+        Some(notice) => RichText::new(crate::keys::spelt(&sentence(notice))).color(if editor.is_refused {
+            colors::fail()
+        } else {
+            colors::reaction()
+        }),
         None if editor.typing.is_some() => RichText::new("Type a value or an expression, and press Enter"),
         None if board.editor.mode == Mode::Solids => RichText::new(board.aim_hint()),
-        None => RichText::new(editor.hint()),
+        None => RichText::new(crate::keys::spelt(editor.hint())),
     };
     egui::Sides::new().height(ui.available_height()).shrink_left().truncate().show(
         ui,
@@ -25,22 +27,22 @@ pub(crate) fn draw(ui: &mut egui::Ui, board: &Board, space: &mut SpaceView) {
                 return;
             }
             let (standing, color) = match diagnosis.freedom {
-                _ if !diagnosis.conflicting.is_empty() => ("constraints conflict".into(), colors::FAIL),
-                _ if board.drawing.figures.is_empty() => (String::new(), colors::INK),
-                0 => ("fully fixed".into(), colors::INK),
-                1 => ("1 freedom left".into(), colors::ACCENT),
-                count => (format!("{count} freedoms left"), colors::ACCENT),
+                _ if !diagnosis.conflicting.is_empty() => ("constraints conflict".into(), colors::fail()),
+                _ if board.drawing.figures.is_empty() => (String::new(), colors::ink()),
+                0 => ("fully fixed".into(), colors::ink()),
+                1 => ("1 freedom left".into(), colors::accent()),
+                count => (format!("{count} freedoms left"), colors::accent()),
             };
             ui.label(RichText::new(standing).color(color));
             if !diagnosis.redundant.is_empty() {
-                ui.label(RichText::new(format!("{} redundant,", diagnosis.redundant.len())).color(colors::HAND));
+                ui.label(RichText::new(format!("{} redundant,", diagnosis.redundant.len())).color(colors::hand()));
             }
             if !editor.selection.is_empty() {
                 ui.separator();
                 for (word, color) in [
-                    (" rests on it ", colors::DEPENDANT),
-                    (" supports it ", colors::SUPPORT),
-                    (" selected ", colors::SELECTED),
+                    (" rests on it ", colors::dependant()),
+                    (" supports it ", colors::support()),
+                    (" selected ", colors::selected()),
                 ] {
                     ui.label(RichText::new(word).small().background_color(color));
                 }

@@ -13,7 +13,6 @@ const PAUSE: f64 = 1.0;
 
 #[derive(Default)]
 pub(crate) struct Pane {
-    pub is_open: bool,
     /// When a key was last typed in it.
     typed_at: Option<f64>,
     /// The line that it last scrolled to.
@@ -39,7 +38,7 @@ pub(crate) fn draw(ui: &mut egui::Ui, board: &mut Board, faults: &Faults, pane: 
         job.wrap.max_width = width;
         ui.fonts_mut(|fonts| fonts.layout_job(job))
     };
-    ui.painter().rect_filled(ui.available_rect_before_wrap().expand(7.0), 0.0, Color32::WHITE);
+    ui.painter().rect_filled(ui.available_rect_before_wrap().expand(7.0), 0.0, colors::blank());
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         let edit =
             egui::TextEdit::multiline(&mut text).id(egui::Id::new("model text")).code_editor().frame(egui::Frame::NONE);
@@ -66,17 +65,18 @@ pub(crate) fn draw(ui: &mut egui::Ui, board: &mut Board, faults: &Faults, pane: 
 fn highlighted(text: &str, selected: &[usize], faulty: &[usize]) -> LayoutJob {
     let mut job = LayoutJob::default();
     for (line, number) in text.split_inclusive('\n').zip(1..) {
-        let shades = [(faulty, Color32::from_rgb(255, 226, 222)), (selected, Color32::from_rgb(255, 238, 200))];
+        let shades =
+            [(faulty, colors::fail().gamma_multiply(0.16)), (selected, colors::selected().gamma_multiply(0.4))];
         let background =
             shades.iter().find(|(lines, _)| lines.contains(&number)).map_or(Color32::TRANSPARENT, |(_, shade)| *shade);
         let mut rest = line;
         while let Some(first) = rest.chars().next() {
             let (length, color) = match first {
-                '#' => (rest.len(), colors::FAINT),
-                '"' | '\'' => (rest[1..].find(first).map_or(rest.len(), |end| end + 2), colors::TRACE),
+                '#' => (rest.len(), colors::faint()),
+                '"' | '\'' => (rest[1..].find(first).map_or(rest.len(), |end| end + 2), colors::trace()),
                 _ => (
                     rest.find(['#', '"', '\'']).unwrap_or(rest.len()),
-                    if line.starts_with('[') { colors::REACTION } else { colors::INK },
+                    if line.starts_with('[') { colors::reaction() } else { colors::ink() },
                 ),
             };
             job.append(

@@ -1,13 +1,12 @@
 //! The timeline: what is recorded, what happened when, and the playhead.
 
-use bevy_egui::egui::{self, Align2, Color32, FontId, Rect, Shape, Stroke, pos2, vec2};
+use bevy_egui::egui::{self, Align2, FontId, Rect, Shape, Stroke, pos2, vec2};
 use clickwork_document::figure;
 use clickwork_dynamics::EventKind;
 use clickwork_playtest::{Forecast, Foresight, Playtest, Standing};
 use clickwork_view::colors;
 
 use crate::landmarks;
-use crate::theme;
 
 /// How near the pointer must be to a mark for it to be named, in points.
 const NEAR: f32 = 4.0;
@@ -36,11 +35,11 @@ pub(crate) fn draw(ui: &mut egui::Ui, playtest: &mut Playtest, foresight: &Fores
     }
     let painter = ui.painter_at(rect);
     let x_of = |time: f64| band.left() + band.width() * ((time - from) / (to - from)) as f32;
-    painter.rect_filled(band, 2.0, Color32::from_rgb(226, 229, 233));
+    painter.rect_filled(band, 2.0, colors::control());
     if let Some([first, last]) = playtest.recording().span() {
-        painter.rect_filled(Rect::from_x_y_ranges(x_of(first)..=x_of(last), band.y_range()), 2.0, Color32::WHITE);
+        painter.rect_filled(Rect::from_x_y_ranges(x_of(first)..=x_of(last), band.y_range()), 2.0, colors::blank());
     }
-    painter.rect_stroke(band, 2.0, Stroke::new(1.0, theme::RULE), egui::StrokeKind::Outside);
+    painter.rect_stroke(band, 2.0, Stroke::new(1.0, colors::rule()), egui::StrokeKind::Outside);
     draw_ruler(&painter, band, [from, to]);
 
     let mut named = Vec::new();
@@ -57,7 +56,8 @@ pub(crate) fn draw(ui: &mut egui::Ui, playtest: &mut Playtest, foresight: &Fores
     for event in forecast.into_iter().flat_map(|own| own.recording.events([from, to])).chain(later) {
         let (x, is_touch) = (x_of(event.time).round() + 0.5, event.kind == EventKind::Touch);
         if std::mem::replace(&mut latest[usize::from(is_touch)], x) != x {
-            let (reach, color) = if is_touch { (-9.0, colors::INK) } else { (9.0, Color32::from_rgb(150, 157, 167)) };
+            let (reach, color) =
+                if is_touch { (-9.0, colors::ink()) } else { (9.0, colors::faint().gamma_multiply(0.7)) };
             painter.line_segment([pos2(x, band.center().y), pos2(x, band.center().y + reach)], Stroke::new(1.0, color));
         }
         name(event.time, &|| {
@@ -66,17 +66,17 @@ pub(crate) fn draw(ui: &mut egui::Ui, playtest: &mut Playtest, foresight: &Fores
     }
     for (time, text) in failures(playtest, forecast).into_iter().filter(|(time, _)| *time >= from) {
         let x = x_of(time);
-        painter.line_segment([pos2(x, band.top()), pos2(x, band.bottom())], Stroke::new(2.0, colors::FAIL));
+        painter.line_segment([pos2(x, band.top()), pos2(x, band.bottom())], Stroke::new(2.0, colors::fail()));
         painter.add(Shape::convex_polygon(
             vec![pos2(x - 5.0, band.top() - 8.0), pos2(x + 5.0, band.top() - 8.0), pos2(x, band.top())],
-            colors::FAIL,
+            colors::fail(),
             Stroke::NONE,
         ));
         name(time, &|| text.clone());
     }
     let x = x_of(playtest.time());
-    painter.line_segment([pos2(x, band.top()), pos2(x, band.bottom())], Stroke::new(2.0, colors::ACCENT));
-    painter.circle_filled(pos2(x, band.bottom() - 1.0), 4.5, colors::ACCENT);
+    painter.line_segment([pos2(x, band.top()), pos2(x, band.bottom())], Stroke::new(2.0, colors::accent()));
+    painter.circle_filled(pos2(x, band.bottom() - 1.0), 4.5, colors::accent());
     if !named.is_empty() && !response.dragged() {
         response.on_hover_text_at_pointer(named.join("\n"));
     }
@@ -110,7 +110,7 @@ pub(crate) fn draw_ruler(painter: &egui::Painter, band: Rect, [from, to]: [f64; 
     for number in (from / spacing).ceil() as i64..=(to / spacing + 1e-9).floor() as i64 {
         let time = number as f64 * spacing;
         let x = (band.left() + band.width() * ((time - from) / (to - from)) as f32).round() + 0.5;
-        painter.line_segment([pos2(x, band.bottom()), pos2(x, band.bottom() + 4.0)], Stroke::new(1.0, colors::FAINT));
+        painter.line_segment([pos2(x, band.bottom()), pos2(x, band.bottom() + 4.0)], Stroke::new(1.0, colors::faint()));
         let align = if x > band.right() - 20.0 {
             Align2::RIGHT_TOP
         } else if x < band.left() + 20.0 {
@@ -123,7 +123,7 @@ pub(crate) fn draw_ruler(painter: &egui::Painter, band: Rect, [from, to]: [f64; 
             align,
             format!("{} s", figure(time, 6)),
             FontId::proportional(11.5),
-            colors::FAINT,
+            colors::faint(),
         );
     }
 }

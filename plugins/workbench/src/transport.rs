@@ -1,11 +1,12 @@
 //! Play, pause, step, reset and speed.
 
-use bevy_egui::egui::{self, Button, RichText};
+use bevy_egui::egui::{self, RichText};
 use clickwork_document::figure;
 use clickwork_playtest::Playtest;
 use clickwork_view::colors;
 
-use crate::landmarks;
+use crate::icons::{self, IconButton};
+use crate::{commands, landmarks};
 
 /// The speeds on offer, as how many times slower than life.
 const SLOWDOWNS: [f64; 9] = [1000.0, 300.0, 100.0, 30.0, 10.0, 3.0, 1.0, 0.5, 0.25];
@@ -26,47 +27,36 @@ pub(crate) fn step(playtest: &mut Playtest, way: f64) {
 }
 
 pub(crate) fn draw(ui: &mut egui::Ui, playtest: &mut Playtest) {
-    ui.add_space(4.0);
+    ui.add_space(2.0);
     ui.horizontal(|ui| {
-        if landmarks::button(ui, "Reset", "Back to time zero, and forget your pushes (R)", Button::new("Reset")) {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        if IconButton::new(icons::RESET, "Reset")
+            .tip("Back to time zero, and forget your pushes", commands::RESET.keys())
+            .clicked(ui)
+        {
             playtest.reset();
         }
-        if playtest.pushes_on_design().is_some_and(|script| script.has_pushes())
-            && landmarks::button(
-                ui,
-                "Replay",
-                "Back to time zero, and make your pushes again (Home)",
-                Button::new("Replay"),
-            )
-        {
+        let replay = IconButton::new(icons::REPLAY, "Replay")
+            .tip("Back to time zero, and make your pushes again", commands::REPLAY.keys());
+        if playtest.pushes_on_design().is_some_and(|script| script.has_pushes()) && replay.clicked(ui) {
             playtest.rewind();
             playtest.is_playing = true;
         }
-        if landmarks::button(ui, "Back", "Step back (Left)", Button::new("Back")) {
-            step(playtest, -1.0);
-        }
-        let play = Button::new(if playtest.is_halted() {
-            "Jammed"
-        } else if playtest.is_playing {
-            "Pause"
-        } else {
-            "Play"
-        })
-        .min_size(egui::vec2(62.0, 0.0))
-        .fill(ui.visuals().selection.bg_fill);
-        if landmarks::button(ui, "Play", "Play or pause (Space)", play) {
-            playtest.is_playing ^= true;
-        }
-        if landmarks::button(ui, "Step", "Step on (Right)", Button::new("Step")) {
-            step(playtest, 1.0);
-        }
-        let mut is_looping = playtest.is_looping;
-        let response =
-            ui.checkbox(&mut is_looping, "Loop").on_hover_text("Start again at the end of the model's duration (L)");
-        response.surrender_focus();
-        if response.changed() {
-            playtest.is_looping = is_looping;
-        }
+        IconButton::new(icons::EARLIER, "Back")
+            .tip("Step back", commands::STEP_BACK.keys())
+            .clicked(ui)
+            .then(|| step(playtest, -1.0));
+        let icon = if playtest.is_playing && !playtest.is_halted() { icons::PAUSE } else { icons::PLAY };
+        let play = IconButton::new(icon, "Play").tip(commands::PLAY.name, commands::PLAY.keys());
+        playtest.is_playing ^= play.chosen(true).at_least(egui::vec2(48.0, 24.0)).clicked(ui);
+        IconButton::new(icons::LATER, "Step")
+            .tip("Step on", commands::STEP_ON.keys())
+            .clicked(ui)
+            .then(|| step(playtest, 1.0));
+        let repeat = IconButton::new(icons::LOOP, "Loop")
+            .tip("Start again at the end of the model's duration", commands::LOOP.keys());
+        playtest.is_looping ^= repeat.labelled(true).chosen(playtest.is_looping).clicked(ui);
+        ui.spacing_mut().item_spacing.x = 6.0;
         ui.separator();
         draw_speed(ui, playtest);
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
@@ -79,7 +69,7 @@ pub(crate) fn draw(ui: &mut egui::Ui, playtest: &mut Playtest) {
 }
 
 fn draw_speed(ui: &mut egui::Ui, playtest: &mut Playtest) {
-    ui.label("Speed");
+    ui.weak("Speed");
     let mut chosen = notch(playtest);
     let response = ui.add(egui::Slider::new(&mut chosen, 0..=SLOWDOWNS.len() - 1).show_value(false));
     landmarks::mark(ui, "slider speed", response.rect);
@@ -96,10 +86,12 @@ fn draw_speed(ui: &mut egui::Ui, playtest: &mut Playtest) {
 
 /// Says when time is not passing as it was asked to.
 fn draw_state(ui: &mut egui::Ui, playtest: &Playtest) {
-    if playtest.is_playing && playtest.keeping_up() < 0.9 {
+    if playtest.is_halted() {
+        ui.colored_label(colors::fail(), "jammed");
+    } else if playtest.is_playing && playtest.keeping_up() < 0.9 {
         let text =
             format!("Slowed to {}% of this speed: the engine cannot keep up", figure(100.0 * playtest.keeping_up(), 2));
-        ui.add(egui::Label::new(RichText::new(text).color(colors::HAND)).truncate());
+        ui.add(egui::Label::new(RichText::new(text).color(colors::hand())).truncate());
     } else if playtest
         .recording()
         .stride(playtest.time())

@@ -1,23 +1,30 @@
-//! The charts of a whole playtest: each probe against time, who touches whom when, and one probe against another.
+//! The charts of a whole playtest: probes and the selection against time, who touches whom when, and one probe against another.
 
 mod against;
+mod axes;
+mod curves;
+mod enlarged;
 mod plots;
+mod selected;
 mod timing;
 
-use bevy_egui::egui::{self, Button};
-use clickwork_document::{figure, round_up, ticks};
-use clickwork_dynamics::Frame;
-use clickwork_editor::Board;
-use clickwork_playtest::{Foresight, Playtest};
-use clickwork_view::{Selection, colors};
-use egui_plot::{AxisHints, GridInput, GridMark, Plot};
+use std::sync::Arc;
 
-use crate::landmarks;
+use bevy_egui::egui::{self, Button};
+use clickwork_dynamics::Frame;
+use clickwork_editor::{Board, Mode};
+use clickwork_playtest::{Foresight, Playtest};
+use clickwork_view::Selection;
+
+use crate::preferences::Choices;
+use crate::{landmarks, panels};
+use enlarged::Enlarged;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Tab {
     #[default]
     Plots,
+    Selected,
     Timing,
     Against,
 }
@@ -28,104 +35,110 @@ pub(crate) struct Charts {
     tab: Tab,
     /// The probes along x and along y.
     against: [String; 2],
+    /// Which of the small plots comes first, when there are more than fit.
+    first: usize,
+    enlarged: Option<Enlarged>,
+    /// The selection as it was last seen, and its curves.
+    seen: Vec<Arc<str>>,
+    curves: curves::Curves,
 }
 
 impl Charts {
     /// Shows the second of two probes against the first.
     pub fn plot_against(&mut self, probes: [String; 2]) {
-        (self.tab, self.against) = (Tab::Against, probes);
+        (self.tab, self.against, self.enlarged) = (Tab::Against, probes, None);
+    }
+
+    pub fn toggle_enlarged(&mut self) {
+        self.enlarged = self.enlarged.is_none().then(Enlarged::default);
+    }
+
+    /// Goes to the plots of what has just been selected, unless it was selected from a chart or to explain a check.
+    pub fn follow(&mut self, selection: &Selection, is_explaining: bool) {
+        if self.seen != selection.0 {
+            self.seen.clone_from(&selection.0);
+            if matches!(self.tab, Tab::Plots | Tab::Selected) {
+                (self.tab, self.first) = (if is_explaining { Tab::Plots } else { Tab::Selected }, 0);
+            }
+        }
     }
 }
 
-/// Adds the panel, if there is anything to chart.
+/// Adds the panel. On the sheet it is left out while there is nothing to chart.
 pub(crate) fn draw(
     ui: &mut egui::Ui,
-    board: &Board,
+    board: &mut Board,
     playtest: &mut Playtest,
     foresight: &mut Foresight,
     selection: &mut Selection,
     charts: &mut Charts,
+    choices: &Choices,
     frame: &Frame,
 ) {
-    let probes = playtest.findings().map_or(0, |findings| findings.questions().probes.len());
-    let is_test = board.editor.mode == clickwork_editor::Mode::Test;
+    let probes = playtest.findings().map(|findings| findings.questions().probes.clone()).unwrap_or_default();
+    let is_test = board.editor.mode == Mode::Test;
+    let signals = if is_test { selected::signals(board, foresight, selection) } else { Vec::new() };
     let has_touches = is_test && foresight.latest.as_ref().is_some_and(|own| !own.engagements.is_empty());
-    let tabs =
-        [(Tab::Plots, "Plots", probes > 0), (Tab::Timing, "Timing", has_touches), (Tab::Against, "X–Y", probes > 1)];
+    let tabs = [
+        (Tab::Plots, "Plots", is_test || !probes.is_empty()),
+        (Tab::Selected, "Selected", !signals.is_empty()),
+        (Tab::Timing, "Timing", has_touches),
+        (Tab::Against, "X–Y", probes.len() > 1),
+    ];
     let offered = || tabs.into_iter().filter(|(.., is_offered)| *is_offered);
-    let Some((shown, ..)) = offered().find(|(tab, ..)| *tab == charts.tab).or(offered().next()) else {
+    let Some((shown, ..)) = offered().find(|(tab, ..)| *tab == charts.tab).or(offered().next()) else { return };
+    if let Some(enlarged) = &mut charts.enlarged {
+        let own = signals.iter().map(|own| own.probe.clone());
+        let all: Vec<_> =
+            if shown == Tab::Selected { own.chain(probes).collect() } else { probes.into_iter().chain(own).collect() };
+        let panel = panels::LARGE_CHART.panel(ui, choices);
+        let stays = panel.show(ui, |ui| enlarged.draw(ui, board, playtest, foresight, &all, frame)).inner;
+        charts.enlarged.take_if(|_| !stays);
         return;
-    };
-    egui::Panel::bottom("charts").resizable(true).default_size(140.0).size_range(100.0..=400.0).show(ui, |ui| {
-        egui::Panel::left("chart tabs")
-            .exact_size(68.0)
-            .resizable(false)
-            .frame(egui::Frame::NONE)
-            .show_separator_line(false)
-            .show(ui, |ui| {
-                ui.add_space(3.0);
-                for (tab, name, _) in offered() {
-                    if landmarks::button(ui, name, "", Button::selectable(tab == shown, name)) {
-                        charts.tab = tab;
-                    }
+    }
+    panels::CHARTS.panel(ui, choices).show(ui, |ui| {
+        side_panel(ui, "chart tabs", 74.0, |ui| {
+            ui.spacing_mut().item_spacing.y = 1.0;
+            for (tab, name, _) in offered() {
+                if landmarks::button(ui, name, "", Button::selectable(tab == shown, name)) {
+                    (charts.tab, charts.first) = (tab, 0);
                 }
-                let is_pinned = foresight.pinned.is_some();
-                let pin = Button::new(if is_pinned { "Unpin" } else { "Pin" }).selected(is_pinned);
-                if landmarks::button(ui, "Pin", "Keep this run as a ghost in the views and the charts (P)", pin) {
-                    toggle_pin(foresight);
-                }
-            });
+            }
+            ui.add_space(3.0);
+            let is_pinned = foresight.pinned.is_some();
+            let pin = Button::new(if is_pinned { "Unpin" } else { "Pin" }).selected(is_pinned);
+            if landmarks::button(ui, "Pin", "Keep this run as a ghost in the views and the charts (P)", pin) {
+                toggle_pin(foresight);
+            }
+        });
         match shown {
-            Tab::Plots => plots::draw(ui, board, playtest, foresight, frame),
+            Tab::Plots => plots::draw_probes(ui, board, playtest, foresight, charts, &probes, frame),
+            Tab::Selected => plots::draw_signals(ui, board, playtest, foresight, charts, &signals, frame),
             Tab::Timing => timing::draw(ui, board, playtest, foresight, selection),
             Tab::Against => against::draw(ui, board, playtest, foresight, charts, frame),
         }
     });
 }
 
+fn draw_invitation(ui: &mut egui::Ui) {
+    ui.centered_and_justified(|ui| ui.weak("Click a part, a joint or a contact to plot its motion or its force."));
+}
+
+fn side_panel(ui: &mut egui::Ui, name: &'static str, width: f32, content: impl FnOnce(&mut egui::Ui)) {
+    let panel = egui::Panel::left(name).exact_size(width).resizable(false).frame(egui::Frame::NONE);
+    panel.show_separator_line(false).show(ui, |ui| {
+        ui.add_space(3.0);
+        content(ui);
+    });
+}
+
 /// Pauses at a time. On the sheet the mechanism stays at rest.
 fn go_to(board: &Board, playtest: &mut Playtest, time: f64) {
-    if board.editor.mode == clickwork_editor::Mode::Test {
+    if board.editor.mode == Mode::Test {
         playtest.go_to(time);
     }
 }
 
 pub(crate) fn toggle_pin(foresight: &mut Foresight) {
     foresight.pinned = foresight.latest.clone().filter(|_| foresight.pinned.is_none());
-}
-
-/// Bounds a little wider than some values.
-fn roomy(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), own| (low.min(own), high.max(own)));
-    let (low, high) = if low > high { (0.0, 0.0) } else { (low, high) };
-    let size = low.abs().max(high.abs());
-    let margin = if size < 1e-12 { 1.0 } else { (0.08 * (high - low)).max(1e-4 * size) };
-    [low - margin, high + margin]
-}
-
-/// A plot that fills what is left of `ui`, with round ticks, and `unit` after those along x.
-fn still_plot<'a>(ui: &egui::Ui, id: impl std::hash::Hash + std::fmt::Debug, unit: &'static str) -> Plot<'a> {
-    let marks = |count: f32| {
-        move |GridInput { bounds: (low, high), .. }| {
-            let step_size = round_up((high - low) / f64::from(count));
-            ticks([low, high], count.into()).map(|value| GridMark { value, step_size }).collect()
-        }
-    };
-    let axis = |hints: AxisHints<'static>, unit: &'static str| {
-        let hints = hints
-            .label_spacing(1.0..=2.0)
-            .tick_label_font(egui::FontId::proportional(11.0))
-            .tick_label_color(colors::FAINT);
-        vec![hints.formatter(move |mark, _| format!("{}{unit}", figure(mark.value, 5)))]
-    };
-    let plot = Plot::new(id)
-        .allow_zoom(false)
-        .allow_drag(false)
-        .allow_scroll(false)
-        .allow_boxed_zoom(false)
-        .allow_axis_zoom_drag(false);
-    let plot = plot.show_x(false).show_y(false).grid_spacing(1.0..=2.0).grid_color(egui::Color32::from_gray(228));
-    let plot =
-        plot.x_grid_spacer(marks(ui.available_width() / 50.0)).y_grid_spacer(marks(ui.available_height() / 22.0));
-    plot.custom_x_axes(axis(AxisHints::new_x(), unit)).custom_y_axes(axis(AxisHints::new_y().min_thickness(30.0), ""))
 }

@@ -5,7 +5,7 @@ use clickwork_editor::Board;
 use clickwork_playtest::{Engagement, Foresight, Playtest};
 use clickwork_view::{Selection, colors};
 
-use crate::{landmarks, theme, timeline};
+use crate::{landmarks, timeline};
 
 const MOST_ROWS: usize = 100;
 const ROW: f32 = 18.0;
@@ -43,11 +43,11 @@ pub(super) fn draw(
                 Align2::LEFT_CENTER,
                 parts.join(", "),
                 FontId::proportional(12.5),
-                if is_lit { colors::ACCENT } else { colors::INK },
+                if is_lit { colors::accent() } else { colors::ink() },
             );
-            painter.hline(band.x_range(), row.center().y, Stroke::new(1.0, theme::RULE));
+            painter.hline(band.x_range(), row.center().y, Stroke::new(1.0, colors::rule()));
             for (all, [top, bottom], ink) in
-                [(was, [5.0, 8.0], colors::GHOST), (&forecast.engagements[..], [-5.0, 4.0], colors::FAINT)]
+                [(was, [5.0, 8.0], colors::ghost()), (&forecast.engagements[..], [-5.0, 4.0], colors::faint())]
             {
                 // One mark to a pixel is enough.
                 let mut reached = f32::MIN;
@@ -83,5 +83,5 @@ pub(super) fn draw(
             }
         }
     });
-    ui.painter().vline(x_of(playtest.time().min(forecast.end)), band.y_range(), Stroke::new(1.2, colors::ACCENT));
+    ui.painter().vline(x_of(playtest.time().min(forecast.end)), band.y_range(), Stroke::new(1.2, colors::accent()));
 }

@@ -6,7 +6,7 @@ use clickwork_document::Source;
 use clickwork_exchange::{FileKind, Importing, Proposal, read_ahead};
 use clickwork_playtest::Background;
 
-use super::Departure;
+use super::{Departure, Dialog};
 use crate::layout::Desk;
 
 /// The most warnings about an import that are shown.
@@ -22,6 +22,7 @@ pub(crate) struct Reading {
 impl Desk<'_, '_> {
     /// Takes files that were dropped or chosen together. Those of solids make one model.
     pub fn take_files(&mut self, paths: Vec<PathBuf>) {
+        self.panels.dialog.take_if(|own| matches!(own, Dialog::Gallery(_)) && !paths.is_empty());
         let (solids, others): (Vec<_>, Vec<_>) =
             paths.into_iter().partition(|own| FileKind::of(own) == Some(FileKind::Solids));
         if !solids.is_empty() {
@@ -37,6 +38,9 @@ impl Desk<'_, '_> {
 
     pub(super) fn open_solids(&mut self, files: Vec<PathBuf>) {
         let name = files[0].file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        if let [file] = &files[..] {
+            self.preferences.choices.remember(file);
+        }
         let importing = Importing { files, ..Importing::default() };
         self.panels.reading.opening.start((), move |progress| Ok((name, importing.propose(progress)?)));
     }

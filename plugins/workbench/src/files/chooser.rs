@@ -1,4 +1,4 @@
-//! The dialog in which a file is picked, or its path typed.
+//! Choosing a file: in the system's dialog, or where there is none, from a list or by its path.
 
 use std::path::{Path, PathBuf};
 
@@ -6,10 +6,12 @@ use bevy_egui::egui::{self, Button, Key, RichText};
 use clickwork_document::{Quantity, Source, Table};
 use clickwork_editor::Mode;
 use clickwork_exchange::{Export, Format};
+use clickwork_playtest::Background;
 use clickwork_study::SavedPlaytest;
 use clickwork_view::colors;
 
 use super::Departure;
+use super::system_dialog::{self, Answer, Wanted};
 use crate::landmarks;
 use crate::layout::Desk;
 
@@ -50,7 +52,25 @@ impl Purpose {
     }
 }
 
+/// How the file is being chosen.
+enum Means {
+    /// In the system's dialog, once any options have been set.
+    System(Option<Background<(), Answer>>),
+    Typed,
+}
+
+/// The path with the first of these extensions added, unless it has one of them. What follows a dot in `latch.v2` is part
+/// of the name.
+fn with_extension(mut path: PathBuf, extensions: &[&str]) -> PathBuf {
+    let has_one = path.extension().is_some_and(|own| extensions.iter().any(|known| own.eq_ignore_ascii_case(known)));
+    if !has_one && !path.is_dir() {
+        path.add_extension(extensions[0]);
+    }
+    path
+}
+
 pub(crate) struct Chooser {
+    means: Means,
     purpose: Purpose,
     path: String,
     export: Export,
@@ -69,6 +89,7 @@ impl Chooser {
         let path =
             if purpose.writes() { path.with_extension(purpose.words().2[0]) } else { path.with_file_name("").join("") };
         Self {
+            means: Means::Typed,
             purpose,
             path: path.display().to_string(),
             export: Export::default(),
@@ -83,11 +104,73 @@ impl Chooser {
         Self { complaint: Some(complaint), ..self }
     }
 
+    pub fn by_system(self, is_wanted: bool) -> Self {
+        Self { means: if is_wanted { Means::System(None) } else { Means::Typed }, ..self }
+    }
+
     /// Says whether it stays open.
     pub fn show(&mut self, ui: &mut egui::Ui, desk: &mut Desk) -> bool {
-        let (title, verb, extensions) = self.purpose.words();
         ui.set_width(520.0);
-        ui.heading(title);
+        ui.heading(self.purpose.words().0);
+        if matches!(self.means, Means::Typed) { self.show_listing(ui, desk) } else { self.ask_system(ui, desk) }
+    }
+
+    fn ask_system(&mut self, ui: &mut egui::Ui, desk: &mut Desk) -> bool {
+        let ((title, _, extensions), Means::System(asking)) = (self.purpose.words(), &mut self.means) else {
+            return true;
+        };
+        let has_options = asking.is_none() && matches!(self.purpose, Purpose::Export(_));
+        match self.purpose {
+            Purpose::Export(format) if has_options => {
+                _ = ui.horizontal(|ui| draw_options(ui, desk, format, &mut self.export))
+            }
+            _ => _ = ui.label("Choose the file in the dialog that has opened."),
+        }
+        ui.add_space(6.0);
+        let mut clicks = [!has_options, false, false];
+        ui.horizontal(|ui| {
+            for (name, click) in
+                ["Choose where", "Type a path", "Cancel"].into_iter().zip(&mut clicks).skip(usize::from(!has_options))
+            {
+                *click = landmarks::button(ui, name, "", Button::new(name));
+            }
+        });
+        let [is_ready, is_typed, is_cancelled] = clicks;
+        if asking.is_none() && (is_ready || ui.input(|input| input.key_pressed(Key::Enter)) && !self.is_new) {
+            let wanted = match self.purpose {
+                Purpose::Open => Wanted::One,
+                Purpose::Import => Wanted::Several,
+                _ => Wanted::New,
+            };
+            *asking = Some(system_dialog::ask(title, &extensions, Path::new(&self.path), wanted));
+        }
+        self.is_new = false;
+        match asking.as_mut().and_then(Background::take) {
+            Some(Answer::Cancelled) => return false,
+            Some(Answer::Chosen(paths)) if paths.len() > 1 => {
+                desk.take_files(paths);
+                return false;
+            }
+            Some(Answer::Chosen(mut paths)) => {
+                // The dialog has asked before giving the name of a file that is there, but not of one with more added.
+                self.warned_of = Some(paths[0].clone());
+                let path =
+                    if self.purpose.writes() { with_extension(paths.remove(0), &extensions) } else { paths.remove(0) };
+                self.path = path.display().to_string();
+                self.complaint = self.carry_out(desk, path).err();
+                if self.complaint.is_none() {
+                    return false;
+                }
+            }
+            None if !is_typed => return !is_cancelled,
+            None | Some(Answer::NoDialog) => {}
+        }
+        (self.means, self.is_new) = (Means::Typed, true);
+        true
+    }
+
+    fn show_listing(&mut self, ui: &mut egui::Ui, desk: &mut Desk) -> bool {
+        let (_, verb, extensions) = self.purpose.words();
         let (field, is_new) = (egui::Id::new("path"), std::mem::take(&mut self.is_new));
         if is_new {
             ui.memory_mut(|memory| memory.surrender_focus(field));
@@ -109,10 +192,9 @@ impl Chooser {
             ui.horizontal(|ui| draw_options(ui, desk, format, &mut self.export));
         }
         if let Some(complaint) = &self.complaint {
-            ui.label(RichText::new(complaint).color(colors::FAIL));
+            ui.label(RichText::new(complaint).color(colors::fail()));
         }
-        let lacks_extension = self.purpose.writes() && typed.extension().is_none() && !typed.is_dir();
-        let path = if lacks_extension { typed.with_extension(extensions[0]) } else { typed };
+        let path = if self.purpose.writes() { with_extension(typed, &extensions) } else { typed };
         let verb = if self.warned_of.as_ref() == Some(&path) { "Replace" } else { verb };
         let [confirm, cancel] =
             ui.horizontal(|ui| [verb, "Cancel"].map(|name| landmarks::button(ui, name, "", Button::new(name)))).inner;
@@ -227,4 +309,17 @@ fn list(folder: &Path, extensions: &[&str]) -> Vec<(bool, String)> {
     names.sort_by_key(|(is_file, name)| (*is_file, name.to_lowercase()));
     names.splice(0..0, [(false, "..".to_owned())]);
     names
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn an_extension_is_added_after_any_dot_in_the_name_and_never_twice() {
+        let saved = ["latch", "latch.v2", "latch.1.5", "latch.toml", "LATCH.TOML"]
+            .map(|own| super::with_extension(own.into(), &["toml"]));
+        assert_eq!(
+            saved,
+            ["latch.toml", "latch.v2.toml", "latch.1.5.toml", "latch.toml", "LATCH.TOML"].map(std::path::PathBuf::from)
+        );
+    }
 }

@@ -3,7 +3,9 @@
 mod assemblies;
 mod chooser;
 mod exchange;
+mod gallery;
 mod recovery;
+mod system_dialog;
 
 use std::path::Path;
 
@@ -13,6 +15,7 @@ use clickwork_document::Source;
 
 pub(crate) use assemblies::Reading;
 pub(crate) use chooser::Purpose;
+pub(crate) use gallery::Pictures;
 pub use recovery::Recovery;
 pub(crate) use recovery::keep_draft;
 
@@ -37,6 +40,8 @@ pub(crate) enum Dialog {
     /// The file now holds this, and there are changes here too. If a save was under way, what was to follow it.
     Changed(Source, Option<Option<Departure>>),
     Recovered,
+    /// With what has been typed to narrow it down.
+    Gallery(String),
     Chooser(Box<Chooser>),
 }
 
@@ -71,6 +76,19 @@ impl Desk<'_, '_> {
         self.depart(Departure::Open(blank()));
     }
 
+    /// What is being typed is entered first, which takes some frames to reach the text.
+    pub fn save_after_typing(&mut self) {
+        if self.panels.was_typing { self.panels.frames_to_save = 4 } else { self.save(None) }
+    }
+
+    pub fn follow_saving(&mut self, context: &egui::Context) {
+        if self.panels.frames_to_save > 0 {
+            self.panels.frames_to_save -= 1;
+            context.memory_mut(|memory| memory.stop_text_input());
+            (self.panels.frames_to_save == 0).then(|| self.save(None));
+        }
+    }
+
     pub fn save(&mut self, then: Option<Departure>) {
         let Some(path) = self.board.source().path().map(Path::to_owned) else {
             return self.choose_file(Purpose::Save(then));
@@ -95,6 +113,7 @@ impl Desk<'_, '_> {
             self.board.retype(source.clone());
         }
         self.library.adopt(source);
+        self.preferences.choices.remember(path);
         self.panels.dialog = None;
         self.panels.notices.tell(Ok(format!("Saved as {}", path.display())));
         then.into_iter().for_each(|departure| self.go(departure));
@@ -102,7 +121,9 @@ impl Desk<'_, '_> {
     }
 
     pub fn choose_file(&mut self, purpose: Purpose) {
-        self.panels.dialog = Some(Dialog::Chooser(Chooser::new(purpose, self.board.source()).into()));
+        let chooser =
+            Chooser::new(purpose, self.board.source()).by_system(self.preferences.choices.uses_system_dialogs);
+        self.panels.dialog = Some(Dialog::Chooser(chooser.into()));
     }
 }
 
@@ -120,6 +141,7 @@ pub(crate) fn draw_dialog(context: &egui::Context, desk: &mut Desk) {
         Dialog::Unsaved(departure) => ask_to_save(ui, desk, departure),
         Dialog::Changed(theirs, saving) => ask_whose(ui, desk, theirs, saving),
         Dialog::Recovered => ask_to_recover(ui, desk),
+        Dialog::Gallery(typed) => gallery::show(ui, desk, typed),
         Dialog::Chooser(chooser) => chooser.show(ui, desk),
     });
     match (shown.inner, shown.should_close(), dialog) {

@@ -53,8 +53,8 @@ pub struct Recovery {
     own: Option<Slot>,
     left: Vec<(Slot, Draft)>,
     written: Option<(Instant, String)>,
-    /// Whether the draft on the disk is out of date.
-    pub(crate) is_behind: bool,
+    /// The model as last saved and as it is now, while the draft on the disk is out of date.
+    pending: Option<[Source; 2]>,
     /// Why the draft could not be written.
     pub(crate) trouble: Option<String>,
 }
@@ -62,11 +62,7 @@ pub struct Recovery {
 impl Recovery {
     /// Keeps drafts where this system keeps a program's state.
     pub fn for_user() -> Self {
-        let variable = |name: &str| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-        let state = variable("XDG_STATE_HOME")
-            .or(variable("LOCALAPPDATA"))
-            .or(std::env::home_dir().map(|home| home.join(".local/state")));
-        state.map_or_else(Self::default, |state| Self::in_folder(&state.join("clickwork")))
+        crate::preferences::state_folder().map_or_else(Self::default, |folder| Self::in_folder(&folder))
     }
 
     /// Keeps drafts in `folder`, and offers those that have been left there, the newest first.
@@ -80,7 +76,12 @@ impl Recovery {
                 serde_json::from_slice::<Draft>(&std::fs::read(&path).ok()?).ok().filter(|own| own.format == FORMAT)?;
             Some((Slot::claim(path).ok()?, draft))
         };
-        Self { folder: Some(folder.into()), left: paths.into_iter().filter_map(claim).collect(), ..Self::default() }
+        let left = paths.into_iter().filter_map(claim).collect();
+        Self { folder: Some(folder.into()), own: None, left, written: None, pending: None, trouble: None }
+    }
+
+    pub(crate) fn is_behind(&self) -> bool {
+        self.pending.is_some()
     }
 
     /// The next model that was left: as it was saved, and as it was left.
@@ -109,7 +110,15 @@ impl Recovery {
     /// Removes this window's draft.
     pub(crate) fn forget(&mut self) {
         self.own.take().into_iter().for_each(Slot::remove);
-        (self.written, self.trouble) = (None, None);
+        (self.written, self.pending, self.trouble) = (None, None, None);
+    }
+
+    fn catch_up(&mut self) {
+        if let Some([saved, source]) = self.pending.take() {
+            self.trouble =
+                self.write(&saved, &source).err().map(|error| format!("no draft can be kept against a crash: {error}"));
+            self.written = Some((Instant::now(), source.text().into()));
+        }
     }
 
     fn write(&mut self, saved: &Source, source: &Source) -> std::io::Result<()> {
@@ -134,24 +143,38 @@ impl Recovery {
     }
 }
 
-pub(crate) fn keep_draft(
-    document: Res<Document>,
-    library: Res<Library>,
-    mut recovery: ResMut<Recovery>,
-    exits: MessageReader<AppExit>,
-) {
+/// On macOS, Quit in the menu and its Cmd+Q end the program with no question and no further frame: winit only reports
+/// that its loop is exiting, at which Bevy drops the world.
+impl Drop for Recovery {
+    fn drop(&mut self) {
+        self.catch_up();
+    }
+}
+
+pub(crate) fn keep_draft(document: Res<Document>, library: Res<Library>, mut recovery: ResMut<Recovery>) {
     let source = document.draft().unwrap_or(document.source());
     let is_unsaved = library.is_unsaved(source);
-    recovery.is_behind = is_unsaved && recovery.written.as_ref().is_none_or(|(_, text)| text != source.text());
+    let is_behind = is_unsaved && recovery.written.as_ref().is_none_or(|(_, text)| text != source.text());
+    recovery.pending = is_behind.then(|| [library.original.clone(), source.clone()]);
     if library.is_open() && !is_unsaved {
         recovery.forget();
-    } else if recovery.is_behind
-        && (!exits.is_empty() || recovery.written.as_ref().is_none_or(|(when, _)| when.elapsed() > INTERVAL))
-    {
-        recovery.trouble = recovery
-            .write(&library.original, source)
-            .err()
-            .map(|error| format!("no draft can be kept against a crash: {error}"));
-        (recovery.written, recovery.is_behind) = (Some((Instant::now(), source.text().into())), false);
+    } else if recovery.written.as_ref().is_none_or(|(when, _)| when.elapsed() > INTERVAL) {
+        recovery.catch_up();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_change_is_kept_when_the_world_is_cleared_with_no_further_frame() {
+        let (folder, mut world) = (tempfile::tempdir().unwrap(), World::new());
+        let mut recovery = Recovery::in_folder(folder.path());
+        recovery.pending = Some(["saved", "changed"].map(|text| Source::new("latch", text)));
+        world.insert_resource(recovery);
+        world.clear_all();
+        let (saved, draft) = Recovery::in_folder(folder.path()).offer().unwrap();
+        assert_eq!([saved.text(), draft.text()], ["saved", "changed"]);
     }
 }

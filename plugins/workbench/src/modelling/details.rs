@@ -69,9 +69,9 @@ fn draw_analysis(ui: &mut egui::Ui, board: &Board, id: &Id) {
             .collect()
     };
     let lists: [(_, _, Vec<&str>); 3] = [
-        ("carries", colors::REACTION, carried.collect()),
-        ("changes", colors::HAND, dimensions(true)),
-        ("keeps", colors::INK, dimensions(false)),
+        ("carries", colors::reaction(), carried.collect()),
+        ("changes", colors::hand(), dimensions(true)),
+        ("keeps", colors::ink(), dimensions(false)),
     ];
     let at = tree.poses[node].translation.vector;
     theme::row(ui, RichText::new("in the world").weak(), |ui| {
@@ -200,9 +200,9 @@ fn draw_mates(ui: &mut egui::Ui, board: &mut Board, workings: &mut super::Workin
         }
         if let Some(standing) = placed.as_ref().map(|placed| placed.standing()) {
             let text = match standing.steps[number + 1] {
-                _ if standing.redundant.contains(&number) => RichText::new("It adds nothing.").color(colors::HAND),
+                _ if standing.redundant.contains(&number) => RichText::new("It adds nothing.").color(colors::hand()),
                 left if left.count() == 0 => RichText::new("Then it is fixed."),
-                left => RichText::new(format!("Then it {left}.")).color(colors::ACCENT),
+                left => RichText::new(format!("Then it {left}.")).color(colors::accent()),
             };
             ui.add(egui::Label::new(text).wrap());
         }
@@ -245,7 +245,7 @@ fn draw_measures(ui: &mut egui::Ui, board: &Board, workings: &mut super::Working
     theme::heading(ui, "Measures", |_| {});
     for (name, value) in figures.into_iter().chain(inertias) {
         theme::row(ui, RichText::new(name).weak(), |ui| {
-            _ = ui.label(RichText::new(value).color(if *measured == solid { colors::INK } else { colors::FAINT }))
+            _ = ui.label(RichText::new(value).color(if *measured == solid { colors::ink() } else { colors::faint() }))
         });
     }
 }

@@ -7,13 +7,14 @@ mod variations;
 
 use bevy_egui::egui;
 use clickwork_document::Table;
-use clickwork_editor::Aim;
+use clickwork_dynamics::Frame;
 
 pub(crate) use details::{draw_details, step_solution};
+pub(crate) use tools::toggle_section;
 
-use crate::layout::{Desk, caption, draw_inspector};
+use crate::layout::{Desk, draw_inspector};
 use crate::theme::scrolling;
-use crate::{landmarks, notices, status};
+use crate::{landmarks, notices, palette, status, views};
 
 /// What is worked out in the background for these panels.
 #[derive(Default)]
@@ -22,16 +23,16 @@ pub(crate) struct Workings {
     synthesis: variations::Workings,
 }
 
-pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
+pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
     egui::Panel::bottom("status")
         .exact_size(26.0)
         .resizable(false)
         .show(ui, |ui| status::draw(ui, &desk.board, &mut desk.space));
-    egui::Panel::left("tools").exact_size(252.0).resizable(false).show(ui, |ui| {
+    egui::Panel::left("tools").exact_size(palette::WIDTH).resizable(false).show(ui, |ui| {
         tools::draw(ui, &mut desk.board, &mut desk.space);
         scrolling(ui, |ui| trees::draw(ui, &mut desk.board));
     });
-    draw_inspector(ui, desk);
+    draw_inspector(ui, desk, frame);
     if let Some(tree) =
         desk.board.scene.node_tree().filter(|_| !desk.board.scene.index.table(Table::Dimensions).is_empty())
     {
@@ -46,25 +47,10 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
         for (name, place) in desk.space.model(ui, rect, &mut desk.board) {
             landmarks::mark(ui, name, place);
         }
-        if caption(ui, rect, "3D") {
-            desk.space.fit();
-        }
+        let mut bar = views::caption(ui, rect, "3D");
+        let is_fitted = views::fit_button(&mut bar, "3D");
+        views::draw_camera_menu(&mut bar, desk, is_fitted);
+        views::draw_hidden_notice(ui, rect, &mut desk.board);
         notices::draw(ui, rect, desk);
     });
-}
-
-pub(crate) fn handle_key(desk: &mut Desk, key: egui::Key) {
-    use egui::Key;
-    match key {
-        Key::Space => desk.set_mode(clickwork_editor::Mode::Test),
-        Key::Escape => desk.board.editor.cancel(),
-        Key::Delete | Key::Backspace => desk.board.delete_selection(),
-        Key::F => desk.space.fit(),
-        Key::M => desk.board.editor.take_aim(Aim::Mate),
-        Key::S => desk.board.editor.take_aim(Aim::Select),
-        Key::X => tools::toggle_section(&mut desk.space),
-        Key::ArrowLeft => step_solution(&mut desk.board, &mut desk.panels.workings, false),
-        Key::ArrowRight => step_solution(&mut desk.board, &mut desk.panels.workings, true),
-        _ => {}
-    }
 }

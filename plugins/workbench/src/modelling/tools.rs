@@ -5,33 +5,40 @@ use clickwork_document::{Quantity, Table, figure};
 use clickwork_editor::{Aim, Board, Primitive};
 use clickwork_view3d::SpaceView;
 
-use crate::landmarks;
 use crate::palette::{Item, draw_group};
 use crate::status::sentence;
 use crate::theme;
+use crate::{commands, icons, landmarks};
 
 pub(super) fn draw(ui: &mut egui::Ui, board: &mut Board, space: &mut SpaceView) {
-    let aims = |board: &mut Board, ui: &mut egui::Ui, title: &str, aims: Vec<(Aim, String, String)>| {
-        let items = aims.iter().map(|(aim, name, hint)| Item {
-            name: name.clone(),
-            hint: hint.clone(),
-            is_chosen: board.editor.aim == *aim,
-        });
-        let items: Vec<Item> = items.collect();
+    let aims = |board: &mut Board, ui: &mut egui::Ui, title: &str, aims: Vec<(Aim, Item)>| {
+        let (aims, items): (Vec<Aim>, Vec<Item>) = aims
+            .into_iter()
+            .map(|(aim, item)| (aim.clone(), Item { is_chosen: board.editor.aim == aim, ..item }))
+            .unzip();
         if let Some(chosen) = draw_group(ui, title, &items) {
-            board.editor.take_aim(aims[chosen].0.clone());
+            board.editor.take_aim(aims[chosen].clone());
         }
+    };
+    let solid = |name: &str, hint: String| Item {
+        name: sentence(name),
+        icon: icons::of_solid(name),
+        hint,
+        keys: String::new(),
+        is_chosen: false,
     };
     ui.add_space(6.0);
     let pointing = [
-        (Aim::Select, "Select", "Select, and slide or turn by the handles (S)"),
-        (Aim::Mate, "Mate", "Place one solid against another by their faces, edges or corners (M)"),
+        (Aim::Select, commands::SELECT, icons::POINTER, "Select, and slide or turn by the handles"),
+        (Aim::Mate, commands::MATE, icons::MATE, "Place one solid against another by their faces, edges or corners"),
     ];
-    aims(board, ui, "", pointing.map(|(aim, name, hint)| (aim, name.into(), hint.into())).into());
+    let pointing = pointing
+        .map(|(aim, own, icon, hint)| (aim, Item { icon, keys: own.keys().into(), ..solid(own.name, hint.into()) }));
+    aims(board, ui, "", pointing.into());
     let additions: Vec<Option<Primitive>> = Primitive::ALL.map(Some).into_iter().chain([None]).collect();
     let item = |primitive: &Option<Primitive>| {
         let name = primitive.map_or("node", |own| own.0);
-        Item { name: sentence(name), hint: format!("Add a {name} under the selected node"), is_chosen: false }
+        solid(name, format!("Add a {name} under the selected node"))
     };
     if let Some(chosen) = draw_group(ui, "Add", &additions.iter().map(item).collect::<Vec<_>>()) {
         board.editor.take_aim(Aim::Select);
@@ -40,13 +47,13 @@ pub(super) fn draw(ui: &mut egui::Ui, board: &mut Board, space: &mut SpaceView) 
     }
     let scene = &board.scene;
     let kinds = scene.index.table(Table::FeatureKinds).iter().filter_map(|&entity| scene.entry(entity));
-    let feature = |name: &String| (Aim::Feature(name.clone()), sentence(name), format!("Make a {name} on a face"));
+    let feature = |name: &String| (Aim::Feature(name.clone()), solid(name, format!("Make a {name} on a face")));
     let features = kinds.take(18).map(|kind| feature(&kind.name)).collect();
     aims(board, ui, "Features", features);
     draw_staging(ui, board, space);
 }
 
-pub(super) fn toggle_section(space: &mut SpaceView) {
+pub(crate) fn toggle_section(space: &mut SpaceView) {
     space.staging.section = space.staging.section.xor(Some(space.facing_section()));
 }
 

@@ -25,15 +25,15 @@ pub(super) fn draw(ui: &mut egui::Ui, board: &mut Board, workings: &mut super::W
     let found = answer.as_ref().and_then(|answer| answer.as_ref().ok());
     let (verdict, ink) = match &answer {
         _ if tree.variations.is_empty() => {
-            ("Say what moving one node should change and keep, and a tree is found for it".into(), colors::FAINT)
+            ("Say what moving one node should change and keep, and a tree is found for it".into(), colors::faint())
         }
-        None => ("Looking for a tree…".into(), colors::FAINT),
-        Some(Ok(own)) if is_given(&tree, own) => ("The tree gives them all".into(), colors::PASS),
-        Some(Ok(_)) => ("Another tree gives them all".into(), colors::ACCENT),
+        None => ("Looking for a tree…".into(), colors::faint()),
+        Some(Ok(own)) if is_given(&tree, own) => ("The tree gives them all".into(), colors::pass()),
+        Some(Ok(_)) => ("Another tree gives them all".into(), colors::accent()),
         Some(Err(Unsolved::Conflict(conflict))) => {
-            (format!("No tree: {}", conflict.reason.replace('`', "")), colors::FAIL)
+            (format!("No tree: {}", conflict.reason.replace('`', "")), colors::fail())
         }
-        Some(Err(Unsolved::Undecided)) => ("Too much is left open to decide".into(), colors::FAIL),
+        Some(Err(Unsolved::Undecided)) => ("Too much is left open to decide".into(), colors::fail()),
     };
     theme::heading(ui, "Variations", |ui| {
         if landmarks::button(ui, "Add variation", "Add a row", Button::new("Add").small()) {
@@ -51,7 +51,7 @@ pub(super) fn draw(ui: &mut egui::Ui, board: &mut Board, workings: &mut super::W
         egui::Grid::new("wishes").spacing([4.0, 3.0]).show(ui, |ui| {
             ui.label("");
             for (name, _) in tree.dimensions.iter().take(MOST) {
-                selector(ui, board, Table::Dimensions, name, colors::DIMENSION);
+                selector(ui, board, Table::Dimensions, name, colors::dimension());
             }
             ui.end_row();
             for (row, variation) in tree.variations.iter().enumerate().take(MOST) {
@@ -60,12 +60,12 @@ pub(super) fn draw(ui: &mut egui::Ui, board: &mut Board, workings: &mut super::W
                     board,
                     Table::Variations,
                     &variation.name,
-                    if at_fault.contains(&row) { colors::FAIL } else { colors::INK },
+                    if at_fault.contains(&row) { colors::fail() } else { colors::ink() },
                 );
                 (0..tree.dimensions.len().min(MOST)).for_each(|column| draw_cell(ui, board, &tree, row, column));
                 if let Some(found) = found {
                     ui.weak("by moving");
-                    selector(ui, board, Table::Nodes, &tree.names[found.moving[row]], colors::INK);
+                    selector(ui, board, Table::Nodes, &tree.names[found.moving[row]], colors::ink());
                 }
                 ui.end_row();
             }
@@ -92,7 +92,7 @@ fn selector(ui: &mut egui::Ui, board: &mut Board, table: Table, name: &str, ink:
 fn draw_cell(ui: &mut egui::Ui, board: &mut Board, tree: &NodeTree, row: usize, column: usize) {
     let variation = &tree.variations[row];
     let (text, next) = match () {
-        _ if variation.changes.contains(&column) => (RichText::new("changes").color(colors::HAND), Some(false)),
+        _ if variation.changes.contains(&column) => (RichText::new("changes").color(colors::hand()), Some(false)),
         _ if variation.keeps.contains(&column) => (RichText::new("keeps"), None),
         _ => (RichText::new("either").weak(), Some(true)),
     };

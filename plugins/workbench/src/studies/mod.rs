@@ -20,12 +20,19 @@ use crate::theme;
 use crate::theme::scrolling;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Tab {
+pub(crate) enum Tab {
     #[default]
     Sweep,
     Tolerance,
     Search,
 }
+
+/// Each kind of study, its name, and what it is for.
+pub(crate) const TABS: [(Tab, &str, &str); 3] = [
+    (Tab::Sweep, "Sweep", "Map where the checks pass along two sliders"),
+    (Tab::Tolerance, "Tolerance", "Find how many pass when each size scatters"),
+    (Tab::Search, "Optimize", "Search for values that pass"),
+];
 
 enum Outcome {
     Survey(Survey),
@@ -34,10 +41,9 @@ enum Outcome {
 
 #[derive(Default)]
 pub(crate) struct Studies {
-    pub is_open: bool,
     /// A report that is to be saved, or why it cannot be.
     pub to_save: Option<Result<Purpose, String>>,
-    tab: Tab,
+    pub tab: Tab,
     /// The sliders that are not to be varied.
     spared: BTreeSet<String>,
     sweep: sweep::Settings,
@@ -56,21 +62,22 @@ pub(crate) fn draw(
     playtest: &mut Playtest,
     studies: &mut Studies,
     revision: &Revision,
+    choices: &crate::preferences::Choices,
 ) {
     if studies.begun.take_if(|own| own.3 != revision.model).is_some() {
-        *studies = Studies { is_open: studies.is_open, ..Studies::default() };
+        *studies = Studies { tab: studies.tab, ..Studies::default() };
     }
     if let Some((outcome, (tab, ..))) = studies.task.take().zip(studies.begun.as_ref()) {
         studies.outcomes[*tab as usize] = Some(outcome);
     }
-    if !studies.is_open {
+    if !choices.is_study_open {
         return;
     }
-    egui::Panel::right("studies").default_size(300.0).size_range(260.0..=600.0).show(ui, |ui| {
+    crate::panels::STUDIES.panel(ui, choices).show(ui, |ui| {
         ui.add_space(5.0);
         ui.horizontal(|ui| {
-            for (tab, name) in [(Tab::Sweep, "Sweep"), (Tab::Tolerance, "Tolerance"), (Tab::Search, "Optimize")] {
-                if landmarks::button(ui, name, "", Button::selectable(studies.tab == tab, name)) {
+            for (tab, name, hint) in TABS {
+                if landmarks::button(ui, name, hint, Button::selectable(studies.tab == tab, name)) {
                     studies.tab = tab;
                 }
             }
@@ -91,7 +98,7 @@ pub(crate) fn draw(
                 Some(Ok(Outcome::Found(goal, found))) => {
                     search::draw_outcome(ui, board, playtest, goal, found.as_deref())
                 }
-                Some(Err(cause)) => _ = ui.colored_label(colors::FAIL, crate::status::sentence(cause)),
+                Some(Err(cause)) => _ = ui.colored_label(colors::fail(), crate::status::sentence(cause)),
                 None => {}
             }
             studies.outcomes[tab as usize] = outcome;

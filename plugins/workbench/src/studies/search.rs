@@ -125,7 +125,7 @@ pub(super) fn draw_outcome(
         }
         (_, None) => "Every run passed.".into(),
     };
-    ui.colored_label(if trial.passed { colors::PASS } else { colors::FAIL }, verdict);
+    ui.colored_label(if trial.passed { colors::pass() } else { colors::fail() }, verdict);
     is_cut_short.then(|| ui.weak("It was still improving. More runs may do better."));
     if landmarks::button(ui, "Use these", "Give the model these values", Button::new("Use these")) {
         open(board, playtest, trial);

@@ -1,13 +1,13 @@
 //! A sweep over one or two sliders, and its map.
 
-use bevy_egui::egui::{self, Align2, Color32, FontId, Rect, RichText, vec2};
+use bevy_egui::egui::{self, Align2, FontId, Rect, RichText, vec2};
 use clickwork_document::{Revision, figure};
 use clickwork_editor::Board;
 use clickwork_playtest::Playtest;
-use clickwork_study::{LEGEND, StudyPlan, Survey};
-use clickwork_view::colors;
+use clickwork_study::{StudyPlan, Survey};
+use clickwork_view::{color, colors};
 
-use super::{Outcome, draw_start, draw_survey_heading, menu, open, sliders, values_of};
+use super::{Outcome, draw_start, draw_survey_heading, menu, open, sliders};
 use crate::landmarks;
 use crate::studies::Studies;
 
@@ -58,6 +58,7 @@ pub(super) fn draw_map(
     survey: &Survey,
 ) {
     let Some((ranges, cells)) = survey.cells() else { return };
+    let legend = survey.legend();
     draw_survey_heading(ui, studies, survey);
     ui.label(format!(
         "{} of {} runs pass. Click one to open it.",
@@ -70,9 +71,7 @@ pub(super) fn draw_map(
     let map =
         Rect::from_min_max(whole.min + vec2(if rows > 1 { 40.0 } else { 0.0 }, 20.0), whole.max - vec2(2.0, 20.0));
     landmarks::mark(ui, "map", map);
-    let (size, color) = (map.size() / vec2(columns as f32, rows as f32), |[red, green, blue]: [u8; 3]| {
-        Color32::from_rgb(red, green, blue)
-    });
+    let size = map.size() / vec2(columns as f32, rows as f32);
     for (place, runs) in cells.iter().enumerate() {
         let cell = Rect::from_min_size(
             map.left_bottom() + size * vec2((place % columns) as f32, -1.0 - (place / columns) as f32),
@@ -81,24 +80,37 @@ pub(super) fn draw_map(
         ui.painter().rect_filled(
             cell.shrink(if size.min_elem() > 6.0 { 0.5 } else { 0.0 }),
             0.0,
-            color(Survey::color(runs)),
+            color(legend.color(runs)),
         );
         if let Some(run) = runs.first().filter(|_| response.hover_pos().is_some_and(|at| cell.contains(at))) {
             response.clone().on_hover_text_at_pointer(format!(
                 "{}\n{}",
-                values_of(run),
-                if run.passed { "passes".into() } else { run.reason() }
+                run.values()
+                    .zip(ranges)
+                    .map(|((name, value), own)| format!(
+                        "{name} {}",
+                        crate::theme::with_unit(figure(value, 4), &own.unit)
+                    ))
+                    .collect::<Vec<_>>()
+                    .join(", "),
+                if run.passed {
+                    "passes".into()
+                } else if run.error.is_some() {
+                    run.reason()
+                } else {
+                    format!("fails {}", run.reason())
+                }
             ));
             response.clicked().then(|| open(board, playtest, run));
         }
     }
     let write =
-        |at, anchor, text: String| _ = ui.painter().text(at, anchor, text, FontId::proportional(11.5), colors::INK);
+        |at, anchor, text: String| _ = ui.painter().text(at, anchor, text, FontId::proportional(11.5), colors::ink());
     write(map.left_bottom() + vec2(0.0, 3.0), Align2::LEFT_TOP, figure(ranges[0].from, 4));
-    write(map.center_bottom() + vec2(0.0, 3.0), Align2::CENTER_TOP, ranges[0].name.clone());
+    write(map.center_bottom() + vec2(0.0, 3.0), Align2::CENTER_TOP, ranges[0].label());
     write(map.right_bottom() + vec2(0.0, 3.0), Align2::RIGHT_TOP, figure(ranges[0].to, 4));
     if let Some(up) = ranges.get(1) {
-        write(whole.left_top() + vec2(0.0, 3.0), Align2::LEFT_TOP, up.name.clone());
+        write(whole.left_top() + vec2(0.0, 3.0), Align2::LEFT_TOP, up.label());
         write(map.left_top() - vec2(3.0, 0.0), Align2::RIGHT_TOP, figure(up.to, 3));
         write(map.left_bottom() - vec2(3.0, 0.0), Align2::RIGHT_BOTTOM, figure(up.from, 3));
     }
@@ -114,14 +126,14 @@ pub(super) fn draw_map(
         ui.painter().circle(
             map.lerp_inside([across, 1.0 - up]),
             4.0,
-            Color32::WHITE,
-            egui::Stroke::new(1.5, colors::INK),
+            colors::blank(),
+            egui::Stroke::new(1.5, colors::ink()),
         );
     }
-    ui.horizontal_wrapped(|ui| {
-        for (word, rgb) in LEGEND {
-            ui.label(RichText::new("   ").small().background_color(color(rgb)));
-            ui.small(word);
-        }
-    });
+    for (words, rgb) in legend.entries() {
+        ui.horizontal(|ui| {
+            ui.label(RichText::new("    ").small().background_color(color(rgb)));
+            ui.add(egui::Label::new(RichText::new(words).small()).wrap());
+        });
+    }
 }

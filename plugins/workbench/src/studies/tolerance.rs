@@ -81,7 +81,7 @@ pub(super) fn draw_outcome(
         (place == 0).then(|| theme::heading(ui, "Failing samples", |_| {}));
         let button = Button::selectable(
             false,
-            RichText::new(format!("{}: {}", run.index + 1, run.reason())).color(colors::FAIL),
+            RichText::new(format!("{}: {}", run.index + 1, run.reason())).color(colors::fail()),
         )
         .truncate();
         if landmarks::button(
