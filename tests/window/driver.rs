@@ -4,7 +4,8 @@ use std::process::Command;
 use std::sync::mpsc::{Sender, channel};
 use std::time::{Duration, Instant};
 
-use bevy::prelude::World;
+use bevy::prelude::{On, World};
+use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use clickwork_workbench::Landmarks;
 
 pub type Question = Box<dyn FnOnce(&mut World) + Send>;
@@ -98,8 +99,35 @@ impl Driver {
 
     /// Types a line, and presses Enter.
     pub fn enter(&self, text: &str) {
-        self.send(&format!("type --delay 25 -- {text}"));
+        assert!(Command::new("xdotool").args(["type", "--delay", "25", "--", text]).status().unwrap().success());
+        self.frames(5);
         self.key("Return");
+    }
+
+    /// Does the first thing that the search finds for some words.
+    pub fn search(&self, words: &str) {
+        self.key("ctrl+k");
+        self.enter(words);
+    }
+
+    /// Opens a built-in model from the gallery, and discards any changes.
+    pub fn open_example(&self, name: &str) {
+        self.click("button Gallery", 0.5);
+        self.enter(name);
+        if self.ask(|world| world.resource::<Landmarks>().point("button Discard", 0.5).is_some()) {
+            self.click("button Discard", 0.5);
+        }
+        self.frames(10);
+    }
+
+    /// The red, green and blue of each pixel of the window as it is now.
+    pub fn screen(&self) -> impl Fn([u32; 2]) -> [u8; 3] + use<> {
+        let (teller, answer) = channel();
+        let tell = move |taken: On<ScreenshotCaptured>| _ = teller.send(taken.image.clone());
+        self.0.send(Box::new(move |world| _ = world.spawn(Screenshot::primary_window()).observe(tell))).unwrap();
+        let image = (0..500).find_map(|_| (self.frames(1), answer.try_recv().ok()).1).expect("the window is drawn");
+        let pixels = image.try_into_dynamic().unwrap().into_rgb8();
+        move |[x, y]| pixels.get_pixel(x, y).0
     }
 
     /// Where a point of the sheet is on the screen.

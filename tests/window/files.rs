@@ -59,6 +59,8 @@ pub fn drop_and_export(driver: &Driver, neighbour: &Path) {
 
 pub fn playtest(driver: &Driver, neighbour: &Path) {
     driver.click("button Gallery", 0.5);
+    driver.frames(if std::env::var_os("CLICKWORK_PICTURES").is_some() { 60 } else { 0 });
+    driver.picture("gallery");
     driver.click("button shutter", 0.5);
     driver.click_when_shown("button Discard");
     driver.frames(10);
@@ -87,14 +89,15 @@ pub fn playtest(driver: &Driver, neighbour: &Path) {
     driver.enter_path(&file);
     let end = report["duration"].as_f64().unwrap();
     driver.until("it starts again", move |world| world.resource::<Playtest>().time() < end);
-    driver.until("it is replayed", move |world| world.resource::<Playtest>().time() > end);
+    driver.until("it stops", |world| !world.resource::<Playtest>().is_playing);
+    assert_eq!(driver.ask(|world| world.resource::<Playtest>().time()), end);
     assert_eq!([turn().max, turn().min], [by_hand.max, by_hand.min]);
 }
 
 pub fn rival(driver: &Driver, neighbour: &Path) {
-    let file = neighbour.with_file_name("shared.toml");
+    let file = neighbour.with_file_name("shared.v2.toml");
     driver.key("ctrl+s");
-    driver.enter_path(&file);
+    driver.enter_path(&neighbour.with_file_name("shared.v2"));
     driver.click("slider spring_rate", 0.3);
     let (mine, theirs) = (driver.text(), std::fs::read_to_string(&file).unwrap() + "# theirs\n");
     std::fs::write(&file, &theirs).unwrap();

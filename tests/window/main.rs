@@ -10,6 +10,7 @@ mod driver;
 mod files;
 mod foresight;
 mod importing;
+mod looking;
 mod modelling;
 #[path = "../suite/step_writer.rs"]
 #[expect(dead_code, reason = "only its linkage is used here")]
@@ -53,6 +54,10 @@ const TESTS: &[(&str, Test)] = &[
     ("a_cut_sheet_of_gears_is_pinned_together_and_runs", importing::cut_sheet),
     ("a_dropped_assembly_runs_after_one_click_and_follows_its_file", importing::assembly),
     ("one_tick_lets_a_stuck_hook_bend_and_one_click_plots_its_force", bending::hook),
+    ("the_search_finds_a_tool_and_the_theme_and_scale_are_kept", looking::search),
+    ("the_3d_view_shows_picks_hides_and_follows_a_part", looking::space),
+    ("a_selection_is_plotted_and_a_blow_is_zoomed_in_on", looking::plots),
+    ("construction_is_shown_on_demand", looking::construction),
     ("a_paused_window_sleeps", foresight::sleep),
 ];
 
@@ -65,6 +70,9 @@ fn main() -> AppExit {
     let (asker, questions) = channel::<Question>();
     let mut app = clickwork::workbench(Source::read(&file).unwrap(), Vec::new());
     app.insert_resource(clickwork_workbench::Recovery::in_folder(&folder.path().join("drafts")));
+    // The system's dialog is no part of this window, so the driver could not work it.
+    std::fs::write(file.with_file_name("preferences.json"), "{\"uses_system_dialogs\": false}").unwrap();
+    app.insert_resource(clickwork_workbench::Preferences::in_folder(folder.path()));
     app.insert_non_send(questions).add_systems(Last, |world: &mut World| {
         while let Ok(question) = world.non_send::<Receiver<Question>>().try_recv() {
             question(world);

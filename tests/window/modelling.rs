@@ -23,8 +23,7 @@ fn drag_back(driver: &Driver) {
 }
 
 pub fn node(driver: &Driver, _: &Path) {
-    driver.click("button Gallery", 0.5);
-    driver.click("button plate", 0.5);
+    driver.open_example("plate");
     driver.until("the plate is open", |world| world.resource::<Editor>().mode == Mode::Solids);
     driver.frames(5);
     let (first, written) = (mass(driver, "plate"), driver.text());
