@@ -192,3 +192,26 @@ fn a_curve_read_afterwards_holds_the_whole_impulse_of_a_blow_however_far_it_is_z
     let peak = |curve: &[[f64; 2]]| curve.iter().map(|own| own[1]).fold(0.0, f64::max);
     assert_close(peak(&far), peak(&near), 5e-3);
 }
+
+#[test]
+fn steps_taken_ahead_on_another_thread_are_the_same_steps_through_a_push_and_an_edit() {
+    let play = |looks_ahead: bool| {
+        let mut app = App::new();
+        app.add_plugins(ClickworkPlugins).world_mut().resource_mut::<Playtest>().is_playing = false;
+        looks_ahead.then(|| app.add_plugins(clickwork_playtest::ForesightPlugin));
+        for (edit, until) in [(Edit::Open(example("shutter").unwrap()), 0.5), (Edit::param("spring_rate", 0.03), 1.9)] {
+            app.world_mut().resource_mut::<Edits>().push(edit);
+            app.update();
+            let mut playtest = app.world_mut().resource_mut::<Playtest>();
+            playtest.set_pushes(vec![Push::steady("blade", Vec2::new(0.0, 18.0), Vec2::new(-0.01 * until, 0.0))]);
+            while playtest.time() < until {
+                playtest.advance(0.02, Duration::MAX);
+                std::thread::yield_now();
+            }
+            playtest.seek(until);
+        }
+        app.world().resource::<Playtest>().recording().series("turn", [0.0, 1.9]).collect::<Vec<_>>()
+    };
+    let samples = play(false);
+    assert!(samples.len() > 1000 && play(true) == samples);
+}

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use clickwork_dynamics::{Event, EventKind, Frame, Halt, Stride};
 
+use crate::recording::Take;
 use crate::{Design, Findings, Questions, Recording, Sample, Script, Thinning, Watcher};
 
 /// The most that a forecast's recording takes, in bytes.
@@ -85,7 +86,7 @@ impl Watcher for Gathering<'_> {
     }
 
     fn stride(&mut self, stride: &Stride) -> bool {
-        self.recording.keep(stride.clone(), self.questions.clone(), std::mem::take(&mut self.samples));
+        self.recording.push(Take::for_show(stride.clone(), self.questions.clone(), std::mem::take(&mut self.samples)));
         for part in &stride.mechanism().elastic_parts {
             let frame = stride.frame(stride.end());
             let stress = frame.peak(part).stress;

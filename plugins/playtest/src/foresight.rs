@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use bevy_app::{App, Plugin, Update};
+use bevy_app::{App, Plugin, Startup, Update};
 use bevy_ecs::prelude::*;
 use clickwork_document::ClickworkSystems;
 
@@ -15,13 +15,15 @@ const QUICK: Duration = Duration::from_millis(50);
 /// would show until the hand stopped.
 const GRACE: Duration = Duration::from_millis(300);
 
-/// Runs the whole playtest again whenever its design or its pushes change.
+/// Runs the whole playtest again whenever its design or its pushes change, and takes its steps ahead of the playhead.
 #[derive(Default)]
 pub struct ForesightPlugin;
 
 impl Plugin for ForesightPlugin {
     fn build(&self, app: &mut App) {
-        app.init_resource::<Foresight>().add_systems(Update, foresee.in_set(ClickworkSystems::Show));
+        app.init_resource::<Foresight>()
+            .add_systems(Startup, |mut playtest: ResMut<Playtest>| playtest.looks_ahead = true)
+            .add_systems(Update, foresee.in_set(ClickworkSystems::Show));
     }
 }
 

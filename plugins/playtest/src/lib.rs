@@ -16,6 +16,7 @@ mod run;
 mod script;
 mod sensors;
 mod show;
+mod stepper;
 mod thinning;
 
 pub use background::{Background, STACK_BYTES, is_any_task_running};

@@ -7,12 +7,16 @@ use bevy_ecs::prelude::Resource;
 use clickwork_dynamics::{Frame, Halt, Mechanism, Push, Simulation};
 use clickwork_sketch::Moment;
 
+use crate::recording::Take;
 use crate::sensors::Reader;
-use crate::{Cue, Design, Findings, Recording, Run, Script};
+use crate::stepper::Stepper;
+use crate::{Cue, Design, Findings, Recording, Script};
 
 /// The most that a recording takes by default, in bytes.
 const MEMORY: usize = 256 << 20;
 const MOST_OLD_DESIGNS: usize = 2000;
+/// Steps are taken this many seconds of play ahead, which carries it through the dense ones of a blow.
+const LEAD: f64 = 0.4;
 
 /// A playtest in progress.
 ///
@@ -27,8 +31,10 @@ pub struct Playtest {
     pub speed: f64,
     /// Whether it starts again at the end of the model's duration. Otherwise it runs on.
     pub is_looping: bool,
-    /// The run at the end of the recording.
-    run: Option<Run>,
+    /// Whether steps are taken ahead of the playhead, on another thread.
+    pub(crate) looks_ahead: bool,
+    /// What goes on from the end of the recording.
+    stepper: Option<Stepper>,
     recording: Recording,
     playhead: f64,
     /// How many times it has gone back to time zero.
@@ -65,7 +71,8 @@ impl Playtest {
             is_playing: true,
             speed: 1.0,
             is_looping: false,
-            run: None,
+            looks_ahead: false,
+            stepper: None,
             recording: Recording::new(bytes),
             playhead: 0.0,
             lap: 0,
@@ -96,12 +103,12 @@ impl Playtest {
 
     /// The mechanism as it is designed now, once there is one.
     pub fn mechanism(&self) -> Option<&Arc<Mechanism>> {
-        self.run.as_ref().map(Run::mechanism)
+        self.stepper.as_ref().map(|own| own.stride().mechanism())
     }
 
     /// What the probes and checks have found up to the end of the recording.
     pub fn findings(&self) -> Option<&Findings> {
-        self.run.as_ref().map(Run::findings)
+        self.stepper.as_ref().map(Stepper::findings)
     }
 
     /// What they found in the last whole lap of this design that nobody disturbed.
@@ -131,9 +138,10 @@ impl Playtest {
 
     /// The mechanism at the playhead.
     pub fn frame(&self) -> Option<Frame> {
-        let run = self.run.as_ref()?;
-        let recorded = self.recording.stride(self.playhead).filter(|_| self.playhead < run.time());
-        Some(recorded.unwrap_or(run.simulation.stride()).frame(self.playhead))
+        let last = self.stepper.as_ref()?.stride();
+        // At a change of design, the step that starts there has the new one.
+        let recorded = self.recording.stride(self.playhead).filter(|_| self.playhead < last.start());
+        Some(recorded.unwrap_or(last).frame(self.playhead))
     }
 
     /// Frames spread over the model's duration, for judging how much room the motion takes. They come from a run of
@@ -212,7 +220,8 @@ impl Playtest {
     pub fn rehearse(&mut self, script: Script) {
         self.lap += 1;
         (self.recording, self.goal, self.stop) = (Recording::new(self.recording.budget()), None, None);
-        (self.run, self.playhead, self.halt) = (Some(Script { end: 0.0, ..script.clone() }.start()), 0.0, None);
+        self.stepper = Some(Stepper::new(Script { end: 0.0, ..script.clone() }.start()));
+        (self.playhead, self.halt) = (0.0, None);
         (self.is_disturbed, self.is_script_forgotten, self.script) = (!script.cues.is_empty(), false, Some(script));
     }
 
@@ -297,7 +306,7 @@ impl Playtest {
         (run.pending, run.is_approaching) = (script.cues[first..].iter().cloned().collect(), true);
         (self.halt, self.stop) = (None, None);
         while run.time() < now && self.halt.is_none() {
-            self.halt = self.recording.step(&mut run).err();
+            self.halt = Take::of_next_step(&mut run).map(|take| self.recording.push(take)).err();
         }
         if let Err(misfit) = run.take_cues() {
             self.misfit = Some(misfit);
@@ -312,26 +321,35 @@ impl Playtest {
             forgotten.into_iter().for_each(|cue| cue.design = None);
             self.is_script_forgotten = true;
         }
-        (self.playhead, self.run, self.is_disturbed) = (run.time(), Some(run), true);
+        self.playhead = run.time();
+        // Forces are known only within a step, so one is taken for a playhead that will stay here.
+        if !self.is_playing && self.halt.is_none() {
+            self.halt = Take::of_next_step(&mut run).map(|take| self.recording.push(take)).err();
+        }
+        (self.stepper, self.is_disturbed) = (Some(Stepper::new(run)), true);
     }
 
     /// Moves the playhead on by `seconds` of simulated time, stepping the mechanism if the recording does not reach
     /// that far. After `patience` of real time it stops short.
     pub fn advance(&mut self, seconds: f64, patience: Duration) {
         let lap = self.is_looping.then(|| self.pushes_on_design()).flatten().map_or(0.0, |script| script.end);
-        let Some(run) = &mut self.run else { return };
-        let (began, duration) = (Instant::now(), run.findings.duration.max(lap));
+        let Some(stepper) = &mut self.stepper else { return };
+        let (began, duration) = (Instant::now(), stepper.findings().duration.max(lap));
         if self.is_looping && self.playhead >= duration {
-            self.last_lap = Some(run.findings.clone()).filter(|_| !self.is_disturbed).or(self.last_lap.take());
+            self.last_lap = Some(stepper.findings().clone()).filter(|_| !self.is_disturbed).or(self.last_lap.take());
             return self.rewind();
         }
-        let wanted =
-            (self.playhead + seconds).min(if self.is_looping { duration } else { self.stop.unwrap_or(f64::MAX) });
-        while run.time() < wanted && self.halt.is_none() {
-            self.halt = self.recording.step(run).err();
+        let limit = if self.is_looping { duration } else { self.stop.unwrap_or(f64::MAX) };
+        let wanted = (self.playhead + seconds).min(limit);
+        while stepper.stride().end() < wanted && self.halt.is_none() {
+            let Some(step) = stepper.next() else { break };
+            self.halt = step.map(|take| self.recording.push(take)).err();
             if began.elapsed() > patience {
                 break;
             }
+        }
+        if self.looks_ahead && self.halt.is_none() {
+            stepper.look_ahead((wanted + LEAD * self.speed).min(limit));
         }
         let reached = wanted.min(self.recording.span().map_or(0.0, |[_, last]| last)).max(self.playhead);
         let share = if reached < wanted && self.halt.is_none() { (reached - self.playhead) / seconds } else { 1.0 };

@@ -15,8 +15,9 @@ pub struct Recording {
     budget: usize,
 }
 
+/// One step, and what was read in it.
 #[derive(Debug)]
-struct Take {
+pub(crate) struct Take {
     stride: Stride,
     questions: Arc<Questions>,
     /// For each sample, its time and then each probe.
@@ -36,6 +37,31 @@ struct Restart {
 }
 
 impl Take {
+    /// Each of the `samples` is its time, and then each probe.
+    fn new(stride: Stride, questions: Arc<Questions>, samples: Vec<f64>, restart: Option<Restart>) -> Self {
+        let restarting = restart.as_ref().map_or(0, |own| own.before.bytes() + own.findings.bytes());
+        let bytes = size_of::<Self>() + restarting + stride.bytes() + size_of_val(&samples[..]);
+        Self { stride, questions, samples: samples.into(), restart, bytes }
+    }
+
+    /// One that is only to be looked at.
+    pub fn for_show(stride: Stride, questions: Arc<Questions>, samples: Vec<f64>) -> Self {
+        Self::new(stride, questions, samples, None)
+    }
+
+    /// Makes a run take one step.
+    pub fn of_next_step(run: &mut Run) -> Result<Self, Halt> {
+        run.take_cues()?;
+        let is_aside = run.is_approaching && run.steps() > 0;
+        let (before, findings, mut samples) = (run.simulation.state().clone(), run.findings.clone(), Vec::new());
+        let stride = run.step_on(|sample| samples.extend(std::iter::once(&sample.time).chain(sample.values)))?.clone();
+        Ok(Self::new(stride, findings.questions.clone(), samples, Some(Restart { before, findings, is_aside })))
+    }
+
+    pub fn stride(&self) -> &Stride {
+        &self.stride
+    }
+
     fn samples(&self) -> std::slice::ChunksExact<'_, f64> {
         self.samples.chunks_exact(1 + self.questions.probes.len())
     }
@@ -50,32 +76,13 @@ impl Recording {
         self.budget
     }
 
-    /// Makes the run take one step, and keeps it.
-    pub(crate) fn step(&mut self, run: &mut Run) -> Result<(), Halt> {
-        run.take_cues()?;
-        let is_aside = run.is_approaching && run.steps() > 0;
-        let (before, findings, mut samples) = (run.simulation.state().clone(), run.findings.clone(), Vec::new());
-        let stride = run.step_on(|sample| samples.extend(std::iter::once(&sample.time).chain(sample.values)))?.clone();
-        self.push(stride, findings.questions.clone(), samples, Some(Restart { before, findings, is_aside }));
-        Ok(())
-    }
-
-    /// Keeps a step to be looked at only. Each of its samples is its time, and then each probe.
-    pub(crate) fn keep(&mut self, stride: Stride, questions: Arc<Questions>, samples: Vec<f64>) {
-        self.push(stride, questions, samples, None);
-    }
-
-    fn push(&mut self, stride: Stride, questions: Arc<Questions>, samples: Vec<f64>, restart: Option<Restart>) {
+    pub(crate) fn push(&mut self, mut take: Take) {
         // Each move of a slider leaves a mechanism behind, which its steps keep alive.
-        let is_same = self.takes.back().is_some_and(|last| Arc::ptr_eq(last.stride.mechanism(), stride.mechanism()));
-        let mechanism = if is_same { 0 } else { stride.mechanism().bytes() };
-        let bytes = size_of::<Take>()
-            + restart.as_ref().map_or(0, |own| own.before.bytes() + own.findings.bytes())
-            + stride.bytes()
-            + size_of_val(&samples[..])
-            + mechanism;
-        self.bytes += bytes;
-        self.takes.push_back(Take { stride, questions, samples: samples.into(), restart, bytes });
+        let mechanism = take.stride.mechanism();
+        let is_same = self.takes.back().is_some_and(|last| Arc::ptr_eq(last.stride.mechanism(), mechanism));
+        take.bytes += if is_same { 0 } else { mechanism.bytes() };
+        self.bytes += take.bytes;
+        self.takes.push_back(take);
         while self.bytes > self.budget && self.takes.len() > 1 {
             self.bytes -= self.takes.pop_front().map_or(0, |oldest| oldest.bytes);
         }

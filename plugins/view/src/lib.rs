@@ -11,4 +11,4 @@ pub use arrows::{Arrow, arrows};
 pub use look::{Look, Selection, part_color, stressed};
 pub use popups::{hold_focus, offer_menu, popup};
 pub use stress::{color, contours, draw_stress_scale, ring_peak};
-pub use traces::{Trace, Traces, ghost};
+pub use traces::{Trace, Traces, follow_traces, ghost};

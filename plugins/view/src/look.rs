@@ -11,7 +11,11 @@ use crate::colors;
 
 /// The steady colour of a body on the sheet. In the dark theme it is dimmed, so that pale ink shows on it.
 pub fn part_color(mechanism: &Mechanism, body: usize) -> Color32 {
-    let dimming = if mechanism.bodies[body].is_fixed { 0.76 } else { 0.4 };
+    let dimming = match mechanism.bodies[body].is_fixed {
+        true if clickwork_appearance::is_housing(mechanism, body) => 0.86,
+        true => 0.62,
+        false => 0.3,
+    };
     let color = crate::color(clickwork_appearance::body_rgb(mechanism, body));
     if colors::is_dark() { color.lerp_to_gamma(colors::paper(), dimming) } else { color }
 }

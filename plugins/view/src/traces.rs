@@ -1,22 +1,83 @@
 //! The paths that points of parts have taken.
 
-use std::sync::Arc;
+use std::collections::VecDeque;
+use std::sync::{Arc, Weak};
 
-use bevy::prelude::Resource;
+use bevy::prelude::*;
 use bevy_egui::egui::Color32;
-use clickwork_dynamics::{Frame, Stride, Vec3};
+use clickwork_dynamics::{Frame, Shown, Stride, Vec3};
 use clickwork_geometry::Vec2;
-use clickwork_playtest::{Foresight, Playtest};
+use clickwork_playtest::{Forecast, Foresight, Playtest};
 
 use crate::colors;
 
-/// A trace reaches back by the model's duration, or by this many steps if that is less.
-const MOST_STEPS: usize = 1500;
+/// A path is found afresh from this many steps at the most.
+const MOST_STEPS: usize = 6000;
+/// A point is left out if it is within this share of its part's size of the last.
+const FINENESS: f64 = 2e-3;
 
-/// The points that someone has chosen to trace. Those that probes follow with `track` are traced as well.
+/// A part, and a point of it as drawn.
+type Point = (Arc<str>, Vec2);
+
+/// The points that someone has chosen to trace, and their paths. Those that probes follow with `track` are traced as well.
 #[derive(Resource, Debug, Default)]
 pub struct Traces {
-    chosen: Vec<(Arc<str>, Vec2)>,
+    chosen: Vec<Point>,
+    /// Those of the pinned run and of the forecast, with the run and the points that they were found for.
+    foreseen: [(Weak<Forecast>, Vec<Point>, Vec<Trace>); 2],
+    /// Those up to the shown moment, which grow with it.
+    taken: Vec<(Point, Trace)>,
+}
+
+/// The path of a point through the world.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    /// The plane of its part.
+    pub plane: Arc<str>,
+    /// The time and the place of each point, in order.
+    samples: VecDeque<(f64, Vec3)>,
+}
+
+/// Where a point of a part is in a frame, on top of that part, and how near another place must be to count as the same.
+fn locate((part, point): &Point, frame: &Frame) -> Option<(Vec3, f64)> {
+    let index = frame.mechanism().body_at(part, *point)?;
+    let body = &frame.mechanism().bodies[index];
+    let top = body.pieces.iter().map(|piece| piece.z[1]).reduce(f64::max).unwrap_or(0.0);
+    Some((body.plane.to_world(frame.track(index, *point), top), FINENESS * body.size))
+}
+
+impl Trace {
+    fn new((part, point): &Point, frame: &Frame) -> Option<Self> {
+        let plane = frame.mechanism().bodies[frame.mechanism().body_at(part, *point)?].plane.name.clone();
+        Some(Self { plane, samples: VecDeque::new() })
+    }
+
+    /// Its points, the latest last.
+    pub fn points(&self) -> impl DoubleEndedIterator<Item = Vec3> {
+        self.samples.iter().map(|own| own.1)
+    }
+
+    /// The last point only stands for the latest moment, until it is far enough from the one before to stay.
+    fn add(&mut self, point: &Point, frame: &Frame) {
+        let Some((place, near)) = locate(point, frame) else { return self.samples.clear() };
+        if let [last, before] = self.points().rev().take(2).collect::<Vec<_>>()[..]
+            && (last - before).norm() < near
+        {
+            self.samples.pop_back();
+        }
+        self.samples.push_back((frame.time(), place));
+    }
+
+    /// Goes on through some steps, between two times.
+    fn extend<'a>(&mut self, point: &Point, strides: impl Iterator<Item = &'a Stride>, [from, to]: [f64; 2]) {
+        for stride in strides {
+            let times = [0.0, 0.25, 0.5, 0.75].map(|share| stride.start() + share * (stride.end() - stride.start()));
+            times
+                .into_iter()
+                .filter(|time| (from..to).contains(time))
+                .for_each(|time| self.add(point, &stride.frame(time)));
+        }
+    }
 }
 
 impl Traces {
@@ -28,80 +89,75 @@ impl Traces {
         }
     }
 
-    /// Each traced point's path up to the shown moment, newest first.
-    pub fn paths(&self, playtest: &Playtest, frame: &Frame) -> Vec<Trace> {
-        let probed = playtest.findings().map_or(Vec::new(), |findings| findings.questions().tracked_points());
-        let strides = || {
-            playtest
-                .recording()
-                .strides([frame.time() - frame.mechanism().settings.duration, frame.time()])
-                .rev()
-                .take(MOST_STEPS)
-        };
-        probed.iter().chain(&self.chosen).filter_map(|own| trace(own, frame, strides(), colors::trace())).collect()
+    /// Each traced point's path up to the shown moment. It reaches back by the model's duration.
+    pub fn taken(&self) -> impl Iterator<Item = &Trace> {
+        self.taken.iter().map(|own| &own.1)
     }
 
-    /// Their whole paths in the pinned run and in the forecast.
-    pub fn foreseen(&self, foresight: &Foresight) -> Vec<Trace> {
-        let mut traces = Vec::new();
-        for (forecast, ink) in [(&foresight.pinned, colors::ghost()), (&foresight.latest, colors::foreseen())]
-            .into_iter()
-            .filter_map(|(own, ink)| Some((own.as_ref()?, ink)))
-        {
-            let Some((span, last)) =
-                forecast.recording.span().and_then(|span| Some((span, forecast.recording.frame(span[1])?)))
-            else {
-                continue;
-            };
-            let strides = || {
-                forecast
-                    .recording
-                    .strides(span)
-                    .rev()
-                    .step_by(1 + forecast.recording.strides(span).count() / (4 * MOST_STEPS))
-            };
-            let probed = forecast.findings.questions().tracked_points();
-            traces.extend(probed.iter().chain(&self.chosen).filter_map(|own| trace(own, &last, strides(), ink)));
+    /// Their whole paths in the pinned run and in the forecast, each with its colour.
+    pub fn foreseen(&self) -> impl Iterator<Item = (&Trace, Color32)> {
+        let runs = self.foreseen.iter().zip([colors::ghost(), colors::foreseen()]);
+        runs.flat_map(|((.., traces), ink)| traces.iter().map(move |own| (own, ink)))
+    }
+
+    fn foresee(&mut self, foresight: &Foresight) {
+        for ((run, points, traces), now) in self.foreseen.iter_mut().zip([&foresight.pinned, &foresight.latest]) {
+            let probed = now.iter().flat_map(|own| own.findings.questions().tracked_points());
+            let (wanted, is_same) =
+                (now.as_ref().map(Arc::downgrade).unwrap_or_default(), |own: &Vec<Point>| own == points);
+            let own: Vec<Point> = probed.chain(self.chosen.iter().cloned()).collect();
+            if !run.ptr_eq(&wanted) || !is_same(&own) {
+                *traces =
+                    now.iter().flat_map(|forecast| own.iter().filter_map(|point| whole(point, forecast))).collect();
+                (*run, *points) = (wanted, own);
+            }
         }
-        traces
+    }
+
+    fn follow(&mut self, playtest: &Playtest, frame: &Frame) {
+        let probed = playtest.findings().map_or(Vec::new(), |findings| findings.questions().tracked_points());
+        let (recording, now, mut former) = (playtest.recording(), frame.time(), std::mem::take(&mut self.taken));
+        let start = now - frame.mechanism().settings.duration;
+        for point in probed.into_iter().chain(self.chosen.iter().cloned()) {
+            let known = former.iter().position(|own| own.0 == point).map(|place| former.swap_remove(place).1);
+            let Some(mut trace) = known.or_else(|| Trace::new(&point, frame)) else { continue };
+            trace.samples.retain(|(time, _)| (start..=now).contains(time));
+            // After a rewind with another design, the recording no longer goes through the path's end.
+            let is_on_course = |(time, place): &&(f64, Vec3)| {
+                recording
+                    .frame(*time)
+                    .and_then(|own| locate(&point, &own))
+                    .is_some_and(|(own, near)| (own - place).norm() < near)
+            };
+            let reached = trace.samples.back().filter(is_on_course).map(|own| own.0);
+            reached.is_none().then(|| trace.samples.clear());
+            let span = [reached.unwrap_or(start), now];
+            let count = recording.strides(span).count();
+            trace.extend(&point, recording.strides(span).step_by(1 + count / MOST_STEPS), span);
+            trace.add(&point, frame);
+            self.taken.push((point, trace));
+        }
     }
 }
 
-/// The path of a point through the world.
-pub struct Trace {
-    /// The plane of its part.
-    pub plane: Arc<str>,
-    /// Its points, the latest first.
-    pub points: Vec<Vec3>,
-    /// Its colour.
-    pub ink: Color32,
+fn whole(point: &Point, forecast: &Forecast) -> Option<Trace> {
+    let (recording, span) = (&forecast.recording, forecast.recording.span()?);
+    let last = recording.frame(span[1])?;
+    let mut trace = Trace::new(point, &last)?;
+    trace.extend(point, recording.strides(span).step_by(1 + recording.strides(span).count() / MOST_STEPS), span);
+    trace.add(point, &last);
+    Some(trace)
 }
 
-/// The path from a frame back through some steps.
-fn trace<'a>(
-    (part, point): &(Arc<str>, Vec2),
-    frame: &Frame,
-    strides: impl Iterator<Item = &'a Stride>,
-    ink: Color32,
-) -> Option<Trace> {
-    let index = frame.mechanism().body_at(part, *point)?;
-    let body = &frame.mechanism().bodies[index];
-    let top = body.pieces.iter().map(|piece| piece.z[1]).reduce(f64::max).unwrap_or(0.0);
-    let mut points = vec![frame.track(index, *point)];
-    for stride in
-        strides.take_while(|stride| stride.mechanism().bodies.get(index).is_some_and(|other| other.name == *part))
-    {
-        let shares = [0.75, 0.5, 0.25, 0.0]
-            .into_iter()
-            .filter(|share| stride.start() + share * (stride.end() - stride.start()) < frame.time());
-        points.extend(shares.map(|share| stride.track(index, *point, share)));
-    }
-    points.dedup_by(|a, b| (*a - *b).norm() < 2e-3 * body.size);
-    Some(Trace {
-        plane: body.plane.name.clone(),
-        points: points.into_iter().map(|point| body.plane.to_world(point, top)).collect(),
-        ink,
-    })
+/// Brings the paths up to the shown moment, once for all views.
+pub fn follow_traces(
+    shown: Res<Shown>,
+    playtest: Res<Playtest>,
+    foresight: Res<Foresight>,
+    mut traces: ResMut<Traces>,
+) {
+    traces.foresee(&foresight);
+    shown.0.iter().for_each(|frame| traces.follow(&playtest, frame));
 }
 
 /// The pinned run at a time, or at its end if it is shorter.

@@ -18,10 +18,12 @@ pub(crate) struct Pen<'a> {
 }
 
 impl Pen<'_> {
-    pub fn trace(&self, trace: &clickwork_view::Trace) {
-        for pair in trace.points.windows(2).filter(|_| trace.plane == self.plane.name) {
-            self.line([self.project(pair[0]), self.project(pair[1])], 1.3, trace.ink);
-        }
+    pub fn trace(&self, trace: &clickwork_view::Trace, ink: Color32) {
+        let mut points: Vec<Pos2> =
+            trace.points().filter(|_| trace.plane == self.plane.name).map(|own| self.project(own)).collect();
+        points.dedup_by(|next, kept| next.distance(*kept) < 1.0);
+        // One line would grow spikes where the path turns back on itself.
+        points.windows(2).for_each(|pair| _ = self.painter.line_segment([pair[0], pair[1]], (1.3, ink)));
     }
 
     /// Where a point of the world shows, seen along the plane's normal.

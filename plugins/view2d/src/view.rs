@@ -13,7 +13,7 @@ use clickwork_editor::Hidden;
 use clickwork_geometry::{Bounds, Motion};
 use clickwork_playtest::{Contact, Foresight, PartBody, PartPose, Playtest, Prepared};
 use clickwork_scene::PartJoint;
-use clickwork_view::{Look, Selection, Traces, colors};
+use clickwork_view::{Look, Selection, Traces, colors, follow_traces};
 
 use crate::camera::Camera;
 use crate::hand::Hold;
@@ -38,7 +38,10 @@ impl Plugin for View2dPlugin {
             .init_resource::<Traces>()
             .add_systems(
                 Update,
-                (push.in_set(ClickworkSystems::ApplyEdits), start_afresh.in_set(ClickworkSystems::Draw)),
+                (
+                    push.in_set(ClickworkSystems::ApplyEdits),
+                    (start_afresh, follow_traces).chain().after(ClickworkSystems::Show).before(ClickworkSystems::Draw),
+                ),
             );
     }
 }
@@ -217,18 +220,16 @@ impl PlaneViews<'_, '_> {
                 }
             }
         }
-        self.foreseen_paths().iter().for_each(|trace| pen.trace(trace));
-        for trace in
-            self.traces.paths(playtest, pen.frame).iter().filter(|own| self.look.traces && own.plane == pen.plane.name)
-        {
-            pen.trace(trace);
-            pen.painter.circle_filled(pen.project(trace.points[0]), 2.8, colors::trace());
+        self.draw_foreseen_paths(pen);
+        for trace in self.traces.taken().filter(|own| self.look.traces && own.plane == pen.plane.name) {
+            pen.trace(trace, colors::trace());
+            trace.points().next_back().map(|end| pen.painter.circle_filled(pen.project(end), 2.8, colors::trace()));
         }
     }
 
     /// The whole paths of the traced points, if traces are shown.
-    pub fn foreseen_paths(&self) -> Vec<clickwork_view::Trace> {
-        if self.look.traces { self.traces.foreseen(&self.foresight) } else { Vec::new() }
+    pub(crate) fn draw_foreseen_paths(&self, pen: &Pen) {
+        self.traces.foreseen().filter(|_| self.look.traces).for_each(|(trace, ink)| pen.trace(trace, ink));
     }
 
     /// Pans, zooms and works the tools. Gives the moving part under the pointer.

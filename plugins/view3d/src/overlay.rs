@@ -7,7 +7,7 @@ use bevy_egui::egui::Color32;
 use clickwork_appearance::{Finish, body_rgb};
 use clickwork_dynamics::{Frame, JointKind, Shown, Spring};
 use clickwork_editor::{Editor, Mode, round_up};
-use clickwork_playtest::{Contact, Foresight, Playtest};
+use clickwork_playtest::{Contact, Foresight};
 use clickwork_scene::PartJoint;
 use clickwork_view::{Look, Selection, Traces, arrows, color, colors, ghost};
 
@@ -130,7 +130,6 @@ pub(crate) fn draw_marks(
     selection: Res<Selection>,
     contacts: Query<&Contact>,
     traces: Res<Traces>,
-    playtest: Res<Playtest>,
     foresight: Res<Foresight>,
     editor: Res<Editor>,
     mut picture: ResMut<Picture>,
@@ -153,13 +152,8 @@ pub(crate) fn draw_marks(
         return;
     }
     if look.traces {
-        for trace in traces.foreseen(&foresight).into_iter().chain(traces.paths(&playtest, frame)) {
-            picture.line(
-                trace.points.into_iter().map(|point| orbit.point(point)),
-                MARK,
-                trace.ink,
-                Depth::ShowsThrough,
-            );
+        for (trace, ink) in traces.foreseen().chain(traces.taken().map(|own| (own, colors::trace()))) {
+            picture.line(trace.points().map(|point| orbit.point(point)), MARK, ink, Depth::ShowsThrough);
         }
     }
     let Some(ghost) = ghost(&foresight, frame.time()) else { return };

@@ -12,8 +12,8 @@ use crate::render::{Coat, Depth};
 
 /// Edges lie on lit surfaces, so they are dark in both themes.
 pub(crate) const EDGE: Color32 = Color32::from_rgb(44, 50, 60);
-/// A housing must not hide what it carries.
-const HOUSING_OPACITY: f32 = 0.5;
+/// A housing must not hide what it carries. Against the dark theme it takes less to be seen.
+const HOUSING_OPACITY: [f32; 2] = [0.45, 0.16];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Paint {
@@ -34,7 +34,7 @@ impl Paint {
         let (mechanism, body) = (frame.mechanism(), &frame.mechanism().bodies[index]);
         let (finish, own) = look_of_part(scene, &body.name).unwrap_or((Finish::Plastic, None));
         let rgb = own.filter(|_| look.materials && body.color.is_none()).unwrap_or_else(|| body_rgb(mechanism, index));
-        let opacity = if is_housing(mechanism, index) { HOUSING_OPACITY } else { 1.0 };
+        let opacity = if is_housing(mechanism, index) { HOUSING_OPACITY[usize::from(colors::is_dark())] } else { 1.0 };
         Self { coat: Coat { opacity, ..Coat::new(stressed(color(rgb), frame, index), finish) }, is_selected }
     }
 

@@ -54,7 +54,6 @@ impl SheetView<'_, '_> {
         planes: &crate::PlaneViews,
         remarks: &[(String, Vec<Vec2>)],
     ) {
-        let traces = &planes.foreseen_paths();
         let placement = board
             .scene
             .find(&(Table::Planes, board.editor.plane.clone()))
@@ -104,7 +103,7 @@ impl SheetView<'_, '_> {
         grid::draw_scale(&mut pen);
         figures::draw_curves(&pen, board, folded, &hover);
         symbols::draw(&pen, 0..frame.mechanism().joints.len());
-        traces.iter().for_each(|trace| pen.trace(trace));
+        planes.draw_foreseen_paths(&pen);
         figures::draw_points(&mut pen, board, folded, &hover);
         easel.labels = dimensions::draw(&mut pen, board, folded, &hover, easel.drag.as_ref());
         figures::draw_marks(&mut pen, board, folded, &hover, &mut easel.labels);

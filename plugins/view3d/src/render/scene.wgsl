@@ -156,7 +156,7 @@ fn shade(in: Surface) -> @location(0) vec4<f32> {
     // Metal mirrors a studio that is bright overhead, with a band of light at its horizon.
     let height = dot(reflect(-towards_eye, normal), scene.up);
     let studio = 0.62 + 0.4 * height + 0.55 * smoothstep(-0.5, -0.15, height) * (1.0 - smoothstep(0.1, 0.5, height));
-    let light = mix(diffuse, 0.45 * diffuse + 0.55 * studio * (0.6 + 0.4 * sun * facing + 0.15 * sun), in.finish.x);
+    let light = mix(diffuse, 0.4 * diffuse + 0.75 * studio * (0.6 + 0.4 * sun * facing + 0.15 * sun), in.finish.x);
     let glint = pow(saturate(dot(normal, normalize(towards_eye + scene.towards_light))), 48.0) * in.finish.y * sun;
     return vec4(paint * light + 0.5 * glint * mix(vec3(1.0), paint, 0.6 * in.finish.x), in.color.a);
 }
