@@ -76,6 +76,8 @@ fn main() -> AppExit {
     let mut app = clickwork::workbench(clickwork_workbench::blank(), Vec::new());
     app.insert_resource(Preferences::default())
         .insert_resource(Recovery::default())
+        // However slowly it is drawn, a frame has as much to step as at 60 a second.
+        .insert_resource(bevy::time::TimeUpdateStrategy::ManualDuration(Duration::from_secs(1) / 60))
         .insert_resource(Timing { waiting, playing: None, began: (Instant::now(), Duration::ZERO), frames: Vec::new() })
         .add_systems(Edge::Start, start)
         .add_systems(Edge::End, end.run_if(|frames: Res<bevy::diagnostic::FrameCount>| frames.0 > 10));

@@ -1,5 +1,6 @@
 //! The app that the program opens.
 
+use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
 use bevy::window::WindowResizeConstraints;
@@ -34,6 +35,11 @@ pub fn workbench(source: Source, edits: Vec<Edit>) -> App {
     .insert_resource(Recovery::for_user())
     .insert_resource(Preferences::for_user())
     .insert_resource(Library::new(source, edits, examples));
+    // Each system has microseconds of work, which is less than it costs to hand it to another thread.
+    for part in app.sub_apps_mut().iter_mut() {
+        let schedules = part.world_mut().resource_mut::<Schedules>().into_inner();
+        schedules.iter_mut().for_each(|(_, schedule)| _ = schedule.set_executor(SingleThreadedExecutor::new()));
+    }
     // The renderer would report each frame's time a frame late, so that play after a pause would start with a leap.
     app.world_mut().remove_resource::<bevy::time::TimeReceiver>();
     app

@@ -223,7 +223,9 @@ pub fn bearing(driver: &Driver, neighbour: &Path) {
     driver.frames(10);
     driver.picture("bearing-running");
     driver.click("show unit1", 0.2);
-    driver.until("the balls are hidden", |world| world.resource::<clickwork_view::Hidden>().has("unit1[0].part2"));
+    driver.until("the balls are hidden", |world| {
+        world.resource::<clickwork_editor::Editor>().hidden.has("unit1[0].part2")
+    });
     driver.picture("bearing-hidden");
     save_and_run(driver, neighbour, "bearing-drawn.toml");
 }

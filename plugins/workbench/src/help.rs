@@ -38,7 +38,7 @@ const TESTING: &[(&str, &str)] = &[
 ];
 
 /// The width of a column of keys.
-const COLUMN: f32 = 290.0;
+const COLUMN: f32 = 330.0;
 
 pub(crate) fn draw(context: &egui::Context, is_open: &mut bool, mode: Mode) {
     let mouse = match mode {
@@ -49,30 +49,36 @@ pub(crate) fn draw(context: &egui::Context, is_open: &mut bool, mode: Mode) {
     let room = context.viewport_rect().size() - egui::vec2(60.0, 110.0);
     let columns = ((room.x / COLUMN) as usize).clamp(1, 3);
     let window = egui::Window::new("Mouse and keys").open(is_open).collapsible(false).resizable(false);
-    window.anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0]).default_size(room).show(context, |ui| {
-        ui.set_width(columns as f32 * COLUMN);
-        egui::ScrollArea::vertical().max_height(room.y).show(ui, |ui| {
-            egui::Grid::new("help").spacing([18.0, 3.0]).min_row_height(0.0).show(ui, |ui| {
-                for (action, effect) in mouse {
-                    ui.weak(keys::spelt(action));
-                    ui.label(*effect);
-                    ui.end_row();
-                }
+    window.anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0]).default_size([columns as f32 * COLUMN, room.y]).show(
+        context,
+        |ui| {
+            ui.set_width(columns as f32 * COLUMN);
+            egui::ScrollArea::vertical().max_height(room.y).show(ui, |ui| {
+                egui::Grid::new("help").spacing([18.0, 3.0]).min_row_height(0.0).show(ui, |ui| {
+                    for (action, effect) in mouse {
+                        ui.weak(keys::spelt(action));
+                        ui.label(*effect);
+                        ui.end_row();
+                    }
+                });
+                ui.separator();
+                let offered = commands::ALL.iter().filter(|own| own.modes.contains(&mode) && !own.chords.is_empty());
+                let tools = Tool::all()
+                    .filter(|_| mode == Mode::Draw)
+                    .filter_map(|tool| Some((tool.name(), tool.key()?.to_string())));
+                let keyed: Vec<(&str, String)> =
+                    offered.map(|own| (own.name, own.keys().into())).chain(tools).collect();
+                ui.spacing_mut().item_spacing = egui::vec2(24.0, 1.0);
+                ui.columns(columns, |columns| {
+                    let rows = keyed.len().div_ceil(columns.len());
+                    for (ui, keyed) in columns.iter_mut().zip(keyed.chunks(rows)) {
+                        ui.spacing_mut().item_spacing.x = 4.0;
+                        keyed
+                            .iter()
+                            .for_each(|(name, chord)| _ = theme::row(ui, *name, |ui| keys::draw_cap(ui, chord)));
+                    }
+                });
             });
-            ui.separator();
-            let offered = commands::ALL.iter().filter(|own| own.modes.contains(&mode) && !own.chords.is_empty());
-            let tools = Tool::all()
-                .filter(|_| mode == Mode::Draw)
-                .filter_map(|tool| Some((tool.name(), tool.key()?.to_string())));
-            let keyed: Vec<(&str, String)> = offered.map(|own| (own.name, own.keys().into())).chain(tools).collect();
-            ui.spacing_mut().item_spacing = egui::vec2(24.0, 1.0);
-            ui.columns(columns, |columns| {
-                let rows = keyed.len().div_ceil(columns.len());
-                for (ui, keyed) in columns.iter_mut().zip(keyed.chunks(rows)) {
-                    ui.spacing_mut().item_spacing.x = 4.0;
-                    keyed.iter().for_each(|(name, chord)| _ = theme::row(ui, *name, |ui| keys::draw_cap(ui, chord)));
-                }
-            });
-        });
-    });
+        },
+    );
 }

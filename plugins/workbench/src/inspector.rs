@@ -122,7 +122,7 @@ fn measurements(board: &Board, selection: &[Id]) -> Vec<(&'static str, String)> 
         let moments = [("ixx", section.ixx), ("iyy", section.iyy), ("ixy", section.ixy)];
         figures.extend(
             moments
-                .map(|(name, moment)| (name, format!("{} {unit}^4", calm(moment, 1e2 * (section.ixx + section.iyy))))),
+                .map(|(name, moment)| (name, format!("{} {unit}⁴", calm(moment, 1e2 * (section.ixx + section.iyy))))),
         );
     }
     let body = selection

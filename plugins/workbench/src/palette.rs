@@ -35,13 +35,19 @@ pub(crate) fn draw_group(ui: &mut egui::Ui, title: &str, items: &[Item]) -> Opti
     clicked
 }
 
+/// What to do at each click, numbered if there are several.
+fn steps(hints: &[&str]) -> String {
+    let numbered = |(hint, number): (&&str, usize)| format!("{number}. {hint}");
+    if let [only] = hints { (*only).into() } else { hints.iter().zip(1..).map(numbered).collect::<Vec<_>>().join("\n") }
+}
+
 pub(crate) fn draw(ui: &mut egui::Ui, board: &mut Board) {
     ui.add_space(6.0);
     for group in Tool::all().collect::<Vec<_>>().chunk_by(|a, b| a.group() == b.group()) {
         let item = |tool: &Tool| Item {
             name: tool.name().into(),
             icon: icons::of_tool(*tool),
-            hint: tool.hints().join(".\n"),
+            hint: steps(tool.hints()),
             keys: tool.key().into_iter().collect(),
             is_chosen: board.editor.tool() == *tool,
         };

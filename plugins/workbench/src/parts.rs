@@ -100,7 +100,7 @@ fn draw_row(
         ink,
     );
     let (icon, strength) =
-        if is_hidden { (icons::HIDDEN, 1.0) } else { (icons::SHOWN, if is_hovered { 1.0 } else { 0.45 }) };
+        if is_hidden { (icons::HIDDEN, 1.0) } else { (icons::SHOWN, if is_hovered { 1.0 } else { 0.7 }) };
     icons::paint(
         &painter,
         Rect::from_center_size(eye.center(), vec2(13.0, 13.0)),

@@ -11,7 +11,7 @@ pub(crate) const SCALES: [f32; 7] = [0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 2.0];
 /// The layout needs this many points. A window that would have fewer at the chosen scale is shown at a smaller one.
 const LEAST_ROOM: egui::Vec2 = vec2(800.0, 480.0);
 /// The weight of the type, between regular at 400 and medium at 500.
-const WEIGHT: f32 = 440.0;
+const WEIGHT: f32 = 470.0;
 
 /// Follows the choice of theme and scale. `applied` is the theme that egui has.
 pub(crate) fn follow(context: &egui::Context, choices: &Choices, applied: &mut Option<bool>) {

@@ -41,6 +41,8 @@ pub(super) fn still_plot<'a>(
 ) -> Plot<'a> {
     let marks = |count: f32| {
         move |GridInput { bounds: (low, high), .. }| {
+            // One tick alone gives no scale.
+            let count = if ticks([low, high], count.into()).count() < 2 { 2.0 * count } else { count };
             let step_size = round_up((high - low) / f64::from(count));
             ticks([low, high], count.into()).map(|value| GridMark { value, step_size }).collect()
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bevy_egui::egui::{self, Button, PointerButton, RichText};
-use clickwork_document::{figure, round_up};
+use clickwork_document::{figure, round_up, ticks};
 use clickwork_dynamics::Frame;
 use clickwork_editor::Board;
 use clickwork_playtest::{Foresight, Playtest, Probe};
@@ -20,6 +20,9 @@ use crate::{commands, landmarks, timeline};
 const SHORTEST: f64 = 1e-9;
 /// Of a touch that lasts, the first so many seconds are shown, which hold any blow between parts of a hand's size.
 const LONGEST_BLOW: f64 = 2e-3;
+
+/// The room for the labels of an axis.
+const AXIS: f32 = 66.0;
 
 #[derive(Default)]
 pub(super) struct Enlarged {
@@ -220,23 +223,11 @@ fn duration(seconds: f64) -> String {
 /// The first unit has the axis on the left, and the second that on the right. Any other is read with the pointer.
 fn draw_plot(ui: &mut egui::Ui, series: &[Series], span: [f64; 2], time_axis: &TimeAxis, now: f64) -> PlotResponse<()> {
     let Series { bounds, unit, .. } = series[0];
-    let sided = |placement: egui_plot::HPlacement, own: &Series| {
-        let (its, unit, ink) = (own.bounds, own.unit, own.ink);
-        let words = move |value: f64| {
-            if its == bounds {
-                with_unit(figure(value, 6), unit)
-            } else {
-                reading(carried(value, bounds, its), unit, its)
-            }
-        };
-        axis(AxisHints::new_y().min_thickness(56.0).placement(placement), words).tick_label_color(ink)
-    };
-    let right = series
-        .iter()
-        .find(|own| own.bounds != bounds || own.unit != unit)
-        .map(|own| sided(egui_plot::HPlacement::Right, own));
-    let axes = [sided(egui_plot::HPlacement::Left, &series[0])].into_iter().chain(right).collect();
-    still_plot(ui, "enlarged", [time_axis.unit.0, unit]).custom_y_axes(axes).show(ui, |plot| {
+    let left = axis(AxisHints::new_y().min_thickness(AXIS), move |value| with_unit(figure(value, 6), unit));
+    let (plot, width) = (still_plot(ui, "enlarged", [time_axis.unit.0, unit]), ui.available_width());
+    let right = series.iter().find(|own| own.bounds != bounds || own.unit != unit);
+    let plot = plot.width(width - if right.is_some() { AXIS } else { 12.0 });
+    let shown = plot.custom_y_axes(vec![left.tick_label_color(series[0].ink)]).show(ui, |plot| {
         plot.set_plot_bounds(PlotBounds::from_min_max(
             [time_axis.x(span[0]), bounds[0]],
             [time_axis.x(span[1]), bounds[1]],
@@ -257,7 +248,24 @@ fn draw_plot(ui: &mut egui::Ui, series: &[Series], span: [f64; 2], time_axis: &T
         if near.contains(&now) {
             plot.vline(VLine::new("now", time_axis.x(now)).color(colors::accent()).width(1.2));
         }
-    })
+    });
+    // Its round values do not lie on the grid.
+    for (own, value) in right.into_iter().flat_map(|own| ticks(own.bounds, 7.0).map(move |value| (own, value))) {
+        let at = egui::pos2(
+            shown.transform.frame().right(),
+            shown.transform.position_from_point_y(carried(value, own.bounds, bounds)),
+        );
+        ui.painter().hline(at.x..=at.x + 3.0, at.y, (1.0, own.ink));
+        let words = with_unit(figure(value, 6), own.unit);
+        ui.painter().text(
+            at + egui::vec2(5.0, 0.0),
+            egui::Align2::LEFT_CENTER,
+            words,
+            egui::FontId::proportional(10.5),
+            own.ink,
+        );
+    }
+    shown
 }
 
 /// Marks each curve at the moment under the pointer, and gives their values beside it.

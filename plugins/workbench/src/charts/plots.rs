@@ -26,6 +26,8 @@ fn cells(ui: &mut egui::Ui, count: usize, first: &mut usize) -> Vec<(usize, egui
     const PAGER: f32 = 34.0;
     let fitting = |width: f32| (((width + GAP) / (NARROWEST + GAP)) as usize).clamp(1, count.max(1));
     let mut room = ui.available_rect_before_wrap();
+    // The last tick's label reaches past its plot.
+    room.max.x -= 6.0;
     if fitting(room.width()) < count {
         room.max.x -= PAGER;
         let shown = fitting(room.width());

@@ -63,6 +63,7 @@ fn runs(path: &str) -> Vec<(Vec<Pos2>, bool)> {
 /// Draws an icon to fill a square.
 pub(crate) fn paint(painter: &Painter, square: Rect, icon: Icon, ink: Color32) {
     let (scale, lit) = (square.width() / SIDE, colors::accent());
+    let tint = lit.lerp_to_gamma(colors::panel(), 0.6);
     let place = |point: Pos2| square.min.round() + point.to_vec2() * scale;
     let outline = |path: &str, fill: Color32, line: Color32| {
         painter.extend(runs(path).into_iter().map(|(points, closed)| {
@@ -75,7 +76,7 @@ pub(crate) fn paint(painter: &Painter, square: Rect, icon: Icon, ink: Color32) {
             Mark::Path(path) => outline(path, Color32::TRANSPARENT, ink),
             Mark::LitPath(path) => outline(path, Color32::TRANSPARENT, lit),
             Mark::Filled(path) => outline(path, ink, ink),
-            Mark::Tinted(path) => outline(path, lit.gamma_multiply(0.35), Color32::TRANSPARENT),
+            Mark::Tinted(path) => outline(path, tint, tint),
             Mark::Ring(x, y, radius) => {
                 _ = painter.circle_stroke(place(Pos2::new(x, y)), radius * scale - LINE / 2.0, (LINE, ink))
             }
