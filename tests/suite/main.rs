@@ -44,6 +44,7 @@ mod sketch;
 mod solids;
 mod step_writer;
 mod stock;
+mod story;
 mod studies;
 mod support;
 mod tables;

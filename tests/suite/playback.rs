@@ -182,7 +182,7 @@ fn a_curve_read_afterwards_holds_the_whole_impulse_of_a_blow_however_far_it_is_z
     let (probe, [touch, release]) = (&forecast.findings.questions().probes[0], forecast.engagements[0].spans[0]);
     assert!(release - touch < 1e-4);
     let [near, far] = [[2.0 * touch - release, 2.0 * release - touch], [0.0, 1.0]]
-        .map(|span| forecast.recording.curve(probe, span, 1000.0));
+        .map(|span| forecast.recording.curve(probe, span, 1000.0).points);
     // 2 g at 0.1 m/s, turned back with e = 0.6.
     assert_close(
         near.windows(2).map(|own| (own[1][0] - own[0][0]) * (own[0][1] + own[1][1]) / 2.0).sum(),
@@ -214,4 +214,22 @@ fn steps_taken_ahead_on_another_thread_are_the_same_steps_through_a_push_and_an_
     };
     let samples = play(false);
     assert!(samples.len() > 1000 && play(true) == samples);
+}
+
+#[test]
+fn forces_still_read_true_after_an_edit_while_paused() {
+    let mut app = App::new();
+    app.add_plugins(ClickworkPlugins).world_mut().resource_mut::<Playtest>().is_playing = false;
+    let text = "format = 1\ngravity = [0, -10000]\n[params]\nspare = 1\n[parts]\nrack = { shape = 'circle([0, 0], 5)', mass = 200 }
+        [joints]\nlift = { kind = 'prismatic', parts = ['ground', 'rack'], at = [0, 0], direction = 90 }
+        [drives]\nmotor = { joint = 'lift', speed = 'spare' }\n[probes]\nforce = 'effort(motor)'";
+    for edit in [Edit::Open(Source::new("lift", text)), Edit::param("spare", 1.0 + 1e-9)] {
+        app.world_mut().resource_mut::<Edits>().push(edit);
+        app.update();
+        let mut playtest = app.world_mut().resource_mut::<Playtest>();
+        let left = 0.3 - playtest.time();
+        (left > 0.0).then(|| playtest.advance(left, Duration::MAX));
+        // 200 g, lifted at a steady speed.
+        assert_close(playtest.read_probes(&playtest.frame().unwrap())[0].unwrap(), 2.0, 1e-3);
+    }
 }

@@ -89,3 +89,37 @@ fn a_cord_goes_round_a_pulley_by_the_side_that_was_clicked() {
     let length: f64 = frame.course_of(&frame.mechanism().cords[0]).iter().map(|edge| edge.length()).sum();
     assert_near(length, 120.0 + 20.0 * PI, 1e-6);
 }
+
+#[test]
+fn a_two_stage_gearbox_is_drawn_by_clicks_in_any_order_and_follows_a_change_of_teeth() {
+    let mut sheet = Sheet::new("format = 1\n");
+    let set = |sheet: &mut Sheet, gear: &'static str, name: &'static str, typed: &'static str| {
+        assert!(sheet.act(move |board| {
+            let argument =
+                board.arguments(&(Table::Sketch, gear.into())).into_iter().find(|own| own.name == name).unwrap();
+            board.set_argument(&argument, typed)
+        }));
+    };
+    sheet.draw(Tool::Gear, &[[0.0, 0.0], [6.0, 0.0]]);
+    [("teeth", "12"), ("module", "1")].into_iter().for_each(|(name, typed)| set(&mut sheet, "gear1", name, typed));
+    for clicks in [[[0.0, 4.0], [24.0, 0.0]], [[24.3, 0.3], [24.0, 6.0]], [[24.0, 4.0], [48.0, 0.0]]] {
+        sheet.draw(Tool::Gear, &clicks);
+    }
+    for place in [[54.0, 4.0], [-3.0, 2.0], [14.0, 6.0], [22.0, 3.0]] {
+        sheet.draw(Tool::Part, &[place]);
+    }
+    sheet.draw(Tool::Weld, &[[24.2, 0.2]]);
+    [0.0, 24.2, 48.2].into_iter().for_each(|x| sheet.draw(Tool::Pivot, &[[x, 0.2]]));
+    sheet.draw(Tool::Drive, &[[0.0, 0.0]]);
+    sheet.draw(Tool::Drive, &[[48.0, 0.0]]);
+    assert!(sheet.act(|board| board.set_key(
+        &(Table::Drives, "motor2".into()),
+        clickwork_document::schema::drives::EFFORT,
+        "-5"
+    )));
+    set(&mut sheet, "gear2", "teeth", "40");
+    let outcome =
+        crate::support::run(&(sheet.text().replace("format = 1\n", "") + "\n[probes]\nturn = 'travel(pivot3)'\n"));
+    // One turn in, less the play of the teeth.
+    assert_near(outcome.probe("turn").last, 360.0 * (12.0 / 40.0) * (12.0 / 36.0), 0.3);
+}

@@ -148,6 +148,8 @@ pub struct Preview {
     pub shapes: Vec<Value>,
     /// The dimension that it would add, and its value.
     pub measure: Option<(Measure, f64)>,
+    /// What it would make, in a few words, where its shape does not tell.
+    pub caption: Option<String>,
     /// The figures that the tool has picked, and the one under the pointer.
     pub picked: Vec<String>,
 }
@@ -305,6 +307,7 @@ impl<'w, 's> Board<'w, 's> {
             snap: Some(snap).filter(|_| tool.places(self.editor.clicks.len())),
             shapes,
             measure: plan.outcome.measure,
+            caption: plan.outcome.caption,
             picked,
         }
     }

@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use bevy_ecs::entity::EntityHashSet;
 use bevy_ecs::prelude::*;
-use clickwork_document::Table;
 use clickwork_document::schema::parts;
+use clickwork_document::{Expression, Table, Term};
 use clickwork_geometry::{Bounds, Edge, Vec2, direction, left};
 use clickwork_sketch::{Kind, Value};
 
@@ -138,7 +138,8 @@ impl Drawing {
         let strained: EntityHashSet = conflicts.flat_map(|constraint| scene.supports(constraint)).copied().collect();
         let is_region = |entity: Entity| matches!(scene.value(entity), Some(Value::Region(_)));
         let regions = scene.written(Table::Sketch).filter(|(entity, _)| is_region(*entity));
-        let operands: EntityHashSet = regions.flat_map(|(entity, _)| scene.supports(entity)).copied().collect();
+        let stuff = regions.filter_map(|(_, entry)| entry.fields.value()).flat_map(stuff_of);
+        let operands: EntityHashSet = stuff.filter_map(|name| Some(scene.index.find(Table::Sketch, name)?.1)).collect();
         let in_parts = scene.with_supports(scene.index.table(Table::Parts).iter().copied());
         let (elsewhere, mut drawing) = (elsewhere(scene, plane), Self::default());
         drawing.construction = crate::visibility::construction(scene);
@@ -180,6 +181,17 @@ impl Drawing {
         }
         crate::dimensions::annotate(scene, &elsewhere, &mut drawing);
         drawing
+    }
+}
+
+/// The names of what a region is made of. What it only measures or meshes with stays a shape in its own right.
+fn stuff_of(expression: &Expression) -> Vec<&str> {
+    const BESIDE: [&str; 6] = ["center", "radius", "gear", "internal_gear", "clock_gear", "rack"];
+    match &expression.term {
+        Term::Call(function, arguments) if !BESIDE.contains(&function.as_str()) => {
+            arguments.iter().flat_map(stuff_of).collect()
+        }
+        _ => expression.name().into_iter().collect(),
     }
 }
 

@@ -1,6 +1,7 @@
 //! The drawing editor, without its graphics: what is on the sheet, what the pointer snaps to, and what each tool
 //! writes. Every action is a change to the model's text, so undo is only an earlier text.
 
+mod arguments;
 mod assembling;
 mod board;
 mod deletion;
@@ -8,6 +9,7 @@ mod dimensions;
 mod dragging;
 mod drawing;
 mod enclosures;
+mod gears;
 mod guesses;
 mod history;
 mod holes;
@@ -27,6 +29,7 @@ mod snap;
 mod tools;
 mod visibility;
 
+pub use arguments::Argument;
 pub use assembling::{Aim, Pick};
 pub use board::{Board, Editor, Mode, Preview};
 pub use dimensions::{Dimension, Measure};

@@ -39,6 +39,8 @@ pub(crate) struct Planned {
     /// Where a chain of lines goes on from.
     pub next_click: Option<Snap>,
     pub notice: Option<String>,
+    /// What it would make, in a few words beside the pointer.
+    pub caption: Option<String>,
 }
 
 /// A TOML list of names.

@@ -1,6 +1,6 @@
 //! Edits of entries that exist: their keys, their dimensions and their names.
 
-use clickwork_document::schema::{features, instances, params, probes};
+use clickwork_document::schema::{drives, features, instances, params, probes};
 use clickwork_document::{
     Change, Expression, Fields, Key, Quantity, Span, Table, Term, Written, figure, is_name, spell,
 };
@@ -17,7 +17,17 @@ impl Board<'_, '_> {
             "" => Change::Unset(*table, name.clone(), key.name),
             typed => Change::Set(*table, name.clone(), key.name, spell(typed, key.form)),
         };
-        self.commit(&[change])
+        // A drive does one of these, so the one that is typed takes the place of the others.
+        let laws: [&Key; 3] = [drives::SPEED, drives::POSITION, drives::EFFORT];
+        let is_law = *table == Table::Drives && matches!(change, Change::Set(..)) && laws.iter().any(|own| own.is(key));
+        let fields =
+            self.scene.find(&(*table, name.clone())).and_then(|own| self.scene.entry(own)).map(|own| &own.fields);
+        let others = laws
+            .into_iter()
+            .filter(|own| is_law && !own.is(key) && fields.is_some_and(|fields| fields.get(own).is_some()));
+        let changes: Vec<Change> =
+            others.map(|own| Change::Unset(*table, name.clone(), own.name)).chain([change]).collect();
+        self.commit(&changes)
     }
 
     /// Sees that there is a probe of each expression, with the name beside it if it must be added. Gives their names.

@@ -216,7 +216,8 @@ fn spot(scene: &Scene, drawing: &Drawing, near: &[&Figure], pointer: Pointer) ->
     let curves: Vec<&Figure> = near.iter().copied().filter(|figure| figure.value.kind() != Kind::Region).collect();
     let open = || curves.iter().filter(|curve| curve.ends().is_some());
     let ends = open().flat_map(|curve| ["start", "end"].map(|end| (format!("{end}({})", curve.name), "end")));
-    let centred = drawing.figures.iter().filter(|figure| round(figure).is_some_and(|circle| is_near(&circle.center)));
+    let centre = |figure: &Figure| round(figure).map(|circle| circle.center).or(figure.pitch().map(|own| own.center));
+    let centred = drawing.figures.iter().filter(|figure| centre(figure).is_some_and(|own| is_near(&own)));
     let centres = centred.map(|figure| (format!("center({})", figure.name), "centre"));
     let pairs = curves.iter().flat_map(|a| curves.iter().filter(move |b| a.name != b.name).map(move |b| (a, b)));
     let crossings = pairs.flat_map(|(a, b)| {

@@ -1,18 +1,18 @@
 //! The tools that combine outlines, make parts of them, and add pins and slots to parts.
 
 use clickwork_document::schema::parts;
-use clickwork_document::{Change, KeyOf, Quantity, Table, figure, kind};
+use clickwork_document::{Change, Expression, KeyOf, Quantity, Table, figure, kind};
 use clickwork_dynamics::Body;
-use clickwork_geometry::Edge;
+use clickwork_geometry::{Edge, Toothing};
 use clickwork_sketch::Kind;
 
 use super::{Step, Tool};
-use crate::Snap;
 use crate::enclosures::Enclosure;
 use crate::holes::holes_at;
 use crate::numbers::{number_text, round_up, rounded};
 use crate::plan::{Plan, Refusal, toml};
 use crate::snap::Tie;
+use crate::{Figure, Snap};
 
 pub(super) fn apply(tool: Tool, plan: &mut Plan, clicks: &[Snap]) -> Result<Step, Refusal> {
     let drawing = plan.drawing;
@@ -98,12 +98,12 @@ pub(super) fn apply(tool: Tool, plan: &mut Plan, clicks: &[Snap]) -> Result<Step
     Ok(Step::Done)
 }
 
-/// An outline, less those inside it that are not themselves parts.
+/// An outline, less those inside it that are not themselves parts or wheels.
 fn with_holes(plan: &Plan, outer: &Enclosure) -> String {
     let used = plan.scene.with_supports(plan.scene.index.table(Table::Parts).iter().copied());
-    let is_spare = |inner: &Enclosure| {
-        inner.members.iter().filter_map(|name| plan.drawing.figure(name)).all(|figure| !used.contains(&figure.entity))
-    };
+    let is_wheel = |figure: &Figure| figure.pitch().is_some_and(|own| own.kind != Toothing::Internal);
+    let is_hole = |figure: &Figure| !used.contains(&figure.entity) && !is_wheel(figure);
+    let is_spare = |inner: &Enclosure| inner.members.iter().filter_map(|name| plan.drawing.figure(name)).all(is_hole);
     let inside: Vec<&Enclosure> =
         plan.drawing.enclosures().iter().filter(|inner| outer.holds(inner) && is_spare(inner)).collect();
     let holes = inside.iter().filter(|inner| !inside.iter().any(|other| other.holds(inner)));
@@ -113,7 +113,7 @@ fn with_holes(plan: &Plan, outer: &Enclosure) -> String {
     }
 }
 
-/// Adds a part, on the lowest layer where it overlaps no other.
+/// Adds a part, on the lowest layer where it overlaps no other. A gear starts from the layer of those that it meshes with.
 pub(crate) fn make_part(plan: &mut Plan, stem: &str, shape: &str) -> Result<(), Refusal> {
     let (scene, value) = (plan.scene, plan.value(shape)?);
     let region = value.region().ok_or("a part needs a closed outline")?;
@@ -132,7 +132,9 @@ pub(crate) fn make_part(plan: &mut Plan, stem: &str, shape: &str) -> Result<(), 
     let pieces = bodies.flat_map(|body| body.pieces.iter().map(move |piece| (body, piece)));
     let mut overlapped: Vec<_> = pieces.filter(|(_, piece)| piece.region.shared_area(&region) > least).collect();
     overlapped.sort_by(|a, b| a.1.z[0].total_cmp(&b.1.z[0]));
-    let mut z = 0.0;
+    let expression = Expression::parse(shape, scene.document.units()).ok();
+    let outer = expression.as_ref().and_then(|own| own.call_of("difference").map_or(own, |own| &own[0]).name());
+    let mut z = outer.and_then(|name| plan.drawing.layer_of(name)).map_or(0.0, |layer| layer as f64 * thickness);
     for (body, piece) in overlapped {
         if piece.z[0] < z + (1.0 - 1e-9) * thickness && z < piece.z[1] {
             z = piece.z[1];

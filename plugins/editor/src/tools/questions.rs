@@ -45,10 +45,27 @@ pub(super) fn apply(tool: Tool, plan: &mut Plan, click: &Snap) -> Result<Step, R
         offer(
             Tool::Check,
             format!("{name} is not overloaded"),
-            format!("{name}_holds"),
+            format!("{name}_not_overloaded"),
             checks::ALWAYS,
             format!("norm(reaction({name})) < {}", limit(100.0 * force, Quantity::Force)),
         );
+        let far = if joint.turns() {
+            "30".into()
+        } else {
+            limit(0.5 * mechanism.bodies[joint.bodies[1]].size, Quantity::Length)
+        };
+        for (words, stem, key) in [
+            ("travels far enough", "travels", checks::EVENTUALLY),
+            ("is held there at the end", "is_held", checks::FINALLY),
+        ] {
+            offer(
+                Tool::Check,
+                format!("{name} {words}"),
+                format!("{name}_{stem}"),
+                key,
+                format!("abs(travel({name})) > {far}"),
+            );
+        }
         for drive in mechanism.drives.iter().filter(|drive| mechanism.joints[drive.joint].name == *name) {
             let (name, size) = (&drive.name, mechanism.bodies[joint.bodies[1]].size);
             let most = if joint.turns() {
@@ -89,7 +106,7 @@ pub(super) fn apply(tool: Tool, plan: &mut Plan, click: &Snap) -> Result<Step, R
             offer(
                 Tool::Check,
                 format!("{name} does not yield"),
-                format!("{name}_holds"),
+                format!("{name}_unyielded"),
                 checks::ALWAYS,
                 format!("stress({name}) < {strength} {}", plan.scene.unit(Quantity::Stress)),
             );

@@ -2,7 +2,7 @@
 
 use clickwork_document::schema::cords;
 use clickwork_document::{Table, figure};
-use clickwork_geometry::{Edge, Vec2, cross, heading};
+use clickwork_geometry::{Edge, Pitch, Vec2, cross, heading};
 
 use super::parts::part_at;
 use super::{Step, Tool};
@@ -51,31 +51,36 @@ pub(super) fn apply(tool: Tool, plan: &mut Plan, clicks: &[Snap]) -> Result<Step
     plan.sketch(stem, &text).map(|_| Step::Done)
 }
 
-/// A gear about the first click with its pitch circle through the second; or one about the second that meshes with
-/// the gear under the first.
+/// A gear about the first click with its pitch circle through the second. If the first is at another gear's centre, it has
+/// that one's teeth. If it is elsewhere on a gear, the new one is about the second click, and meshes with that.
 fn gear(plan: &mut Plan, from: &Snap, to: &Snap) -> Result<String, Refusal> {
-    let pitch = |name: &str| {
-        Some((plan.value(&format!("center({name})")).ok()?.point()?, plan.number(&format!("radius({name})")).ok()?))
+    let off_centre = |pitch: &Pitch| (from.pointer.at - pitch.center).norm();
+    let under = plan.drawing.gears().filter(|(_, pitch)| off_centre(pitch) < pitch.radius() + 1.5 * pitch.module);
+    let (text, teeth, module) = match under.min_by(|a, b| a.1.radius().total_cmp(&b.1.radius())) {
+        Some((mate, pitch)) if off_centre(pitch) > from.pointer.reach() => {
+            let way = to.at - pitch.center;
+            let teeth = (2.0 * (way.norm() - pitch.radius()) / pitch.module).round();
+            if teeth < 1.0 {
+                return Err(format!(
+                    "click outside {}, where the centre of the gear that meshes with it goes",
+                    mate.name
+                ));
+            }
+            (
+                format!("gear({}, {teeth}, {})", mate.name, figure(heading(way).to_degrees().round(), 3)),
+                teeth,
+                pitch.module,
+            )
+        }
+        shared => {
+            let diameter = 2.0 * (to.at - from.at).norm();
+            let module = shared.map_or(round_up(diameter / USUAL_TEETH / 1.5), |(_, pitch)| pitch.module);
+            let ([size, backlash], teeth) = ([module, BACKLASH * module].map(number_text), (diameter / module).round());
+            (format!("gear({}, {size}, {teeth}, 0, {backlash})", plan.point(from)?), teeth, module)
+        }
     };
-    let gears = plan.drawing.figures.iter().filter(|own| own.value.kind() == clickwork_sketch::Kind::Region);
-    let under = gears
-        .filter_map(|own| Some((&own.name, pitch(&own.name)?)))
-        .find(|(_, (center, radius))| (from.pointer.at - center).norm() < 1.1 * radius);
-    if let Some((mate, (center, radius))) = under {
-        let text =
-            |teeth: f64| format!("gear({mate}, {teeth}, {})", figure(heading(to.at - center).to_degrees().round(), 3));
-        let per_tooth = plan.number(&format!("radius({})", text(USUAL_TEETH)))? / USUAL_TEETH;
-        return Ok(text((((to.at - center).norm() - radius) / per_tooth).round()));
-    }
-    let diameter = 2.0 * (to.at - from.at).norm();
-    let module = round_up(diameter / USUAL_TEETH / 1.5);
-    Ok(format!(
-        "gear({}, {}, {}, 0, {})",
-        plan.point(from)?,
-        number_text(module),
-        (diameter / module).round(),
-        number_text(BACKLASH * module)
-    ))
+    plan.outcome.caption = Some(format!("{teeth} teeth, module {}", figure(module, 4)));
+    Ok(text)
 }
 
 /// A click on a circle makes a pulley of it, and any other an end. The cord passes each pulley on the side clicked.
