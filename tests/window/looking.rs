@@ -101,10 +101,10 @@ pub fn plots(driver: &Driver, _: &Path) {
     driver.click("button home_stop", 0.5);
     driver.send("keyup shift");
     let before = driver.text();
-    driver.click("button blade on home_stop: Keep", 0.5);
+    driver.click("button force, blade and home_stop: Keep", 0.5);
     assert!(driver.text().contains("norm(contact_force(blade, home_stop))") && driver.text() != before);
     driver.key("ctrl+z");
-    driver.click("button blade on home_stop: Enlarge", 0.5);
+    driver.click("button force, blade and home_stop: Enlarge", 0.5);
     driver.click("overlay turn", 0.5);
     (0..3).for_each(|_| {
         driver.frames(8);

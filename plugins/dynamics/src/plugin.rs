@@ -59,7 +59,12 @@ pub struct Placement(pub Arc<Plane>);
 
 /// A part's shape and mass. It changes only when the part, its material or its plane does.
 #[derive(Component, Debug)]
-pub struct Part(Result<Vec<Body>, Diagnostic>);
+#[cfg_attr(
+    feature = "reflect",
+    derive(bevy_reflect::Reflect),
+    reflect(Component, from_reflect = false, no_auto_register)
+)]
+pub struct Part(#[cfg_attr(feature = "reflect", reflect(ignore))] Result<Vec<Body>, Diagnostic>);
 
 impl Part {
     /// The body, unless the part is at fault. For a part with copies it is the first; a [`Frame`] has them all.

@@ -27,7 +27,7 @@ pub use pipeline::Watcher;
 pub use playback::Playtest;
 pub use plugin::{FrameTime, PlaytestPlugin, Prepared};
 pub use questions::{Check, CheckKind, Probe, Questions};
-pub use recording::Recording;
+pub use recording::{Curve, Recording};
 pub use run::{Run, Sample};
 pub use script::{Cue, Design, Script};
 pub use show::{Bending, BodyEntities, Contact, Happening, Happenings, PartBody, PartPose, ShowMoment};

@@ -15,6 +15,15 @@ pub struct Recording {
     budget: usize,
 }
 
+/// A probe through a stretch of time.
+#[derive(Clone, Debug, Default)]
+pub struct Curve {
+    /// Times and values, which are enough to draw it by.
+    pub points: Vec<[f64; 2]>,
+    /// Its mean, by the trapezoidal rule on all that was read.
+    pub mean: Option<f64>,
+}
+
 /// One step, and what was read in it.
 #[derive(Debug)]
 pub(crate) struct Take {
@@ -140,11 +149,11 @@ impl Recording {
     /// Any probe between two times, thinned to so many stretches. It is read in each stretch and within each substep, so
     /// the briefest blow shows, and has its shape once the stretches are short enough.
     #[doc(hidden)]
-    pub fn curve(&self, probe: &Probe, [from, to]: [f64; 2], stretches: f64) -> Vec<[f64; 2]> {
+    pub fn curve(&self, probe: &Probe, [from, to]: [f64; 2], stretches: f64) -> Curve {
         /// No substep is read at fewer moments, so that the peak of its cubic is not stepped over.
         const LEAST_READINGS: f64 = 3.0;
         let (width, mut corners) = ((to - from) / stretches, Vec::new());
-        let mut thinning = Thinning::new(width);
+        let (mut thinning, mut last, mut sums) = (Thinning::new(width), None::<[f64; 2]>, [0.0; 2]);
         for stride in self.strides([from, to]) {
             let (mut start, mut frame) = (stride.start().max(from), stride.frame(from));
             stride.corners(&mut corners);
@@ -154,12 +163,16 @@ impl Recording {
                     (u32::from(start > from)..=count as u32).map(|own| start + (end - start) * f64::from(own) / count)
                 {
                     stride.show(time, &mut frame);
-                    probe.read(&frame).into_iter().for_each(|value| thinning.add([time, value]));
+                    let Some(value) = probe.read(&frame) else { continue };
+                    thinning.add([time, value]);
+                    if let Some([then, was]) = last.replace([time, value]) {
+                        sums = [sums[0] + (time - then) * (was + value) / 2.0, sums[1] + time - then];
+                    }
                 }
                 start = end;
             }
         }
-        thinning.points()
+        Curve { points: thinning.points(), mean: (sums[1] > 0.0).then(|| sums[0] / sums[1]) }
     }
 
     /// The time and value of every sample of a probe in the steps between two times.

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 use clickwork_document::{ClickworkSystems, Index, ModelApp, Revision};
-use clickwork_dynamics::Shown;
+use clickwork_dynamics::{Part, Shown};
 use clickwork_playtest::{Bending, Contact, FrameTime, PartBody, PartPose, ShowMoment};
 use clickwork_sketch::Supports;
 
@@ -22,6 +22,7 @@ impl Plugin for RigPlugin {
         app.add_plugins((describe, assets::plugin, messages::plugin))
             .register_type::<Bending>()
             .register_type::<Contact>()
+            .register_type::<Part>()
             .register_type::<PartBody>()
             .register_type::<PartPose>()
             .register_type::<Supports>()

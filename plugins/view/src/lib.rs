@@ -8,7 +8,7 @@ mod stress;
 mod traces;
 
 pub use arrows::{Arrow, arrows};
-pub use look::{Look, Selection, part_color, stressed};
+pub use look::{Look, Selection, part_color, stressed, warnings};
 pub use popups::{hold_focus, offer_menu, popup};
 pub use stress::{color, contours, draw_stress_scale, ring_peak};
 pub use traces::{Trace, Traces, follow_traces, ghost};

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use bevy::prelude::Resource;
 use bevy_egui::egui::Color32;
-use clickwork_dynamics::{Frame, Mechanism};
+use clickwork_dynamics::{Frame, Mechanism, Warning};
 use clickwork_editor::is_within;
+use clickwork_playtest::{Foresight, Playtest};
 
 use crate::colors;
 
@@ -30,6 +31,12 @@ pub fn stressed(color: Color32, frame: &Frame, body: usize) -> Color32 {
     let share = stresses[segment].abs().max(stresses[segment + 1].abs()) / frame.stress(flexure).max(f64::MIN_POSITIVE)
         * (bend / 5.0).min(1.0);
     color.lerp_to_gamma(Color32::from_rgb(226, 56, 36), (share * 12.0).round() as f32 / 12.0)
+}
+
+/// The warnings of the whole run as it is foreseen, or those of the run itself once that has more.
+pub fn warnings<'a>(playtest: &'a Playtest, foresight: &'a Foresight) -> &'a [Warning] {
+    let findings = playtest.findings().into_iter().chain(foresight.latest.as_ref().map(|own| &own.findings));
+    findings.map(|own| own.warnings()).max_by_key(|own| own.len()).unwrap_or_default()
 }
 
 /// The names of the selected parts, or of a joint.

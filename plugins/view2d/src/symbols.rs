@@ -179,13 +179,15 @@ pub(crate) fn center_of_mass(pen: &Pen, at: Pos2) {
     }
 }
 
-/// Rings the places in the plane where the motion has given warnings, such as where parts bind.
+/// Rings the places in the plane where the motion gives warnings about now, such as where parts bind.
 pub(crate) fn draw_warnings(pen: &Pen, warnings: &[clickwork_dynamics::Warning]) {
     let mechanism = pen.frame.mechanism();
+    // At other times its parts are elsewhere. This share of the run is long enough to be seen in play.
+    let is_now = |time: f64| (time - pen.frame.time()).abs() < 0.03 * mechanism.settings.duration;
     let is_here = |name: &std::sync::Arc<str>| {
         mechanism.bodies.iter().any(|body| body.name == *name && body.plane.name == pen.plane.name)
     };
-    for warning in warnings.iter().filter(|warning| warning.parts.iter().any(is_here)) {
+    for warning in warnings.iter().filter(|warning| is_now(warning.time) && warning.parts.iter().any(is_here)) {
         pen.painter.circle(pen.project(warning.point), 13.0, fail().gamma_multiply(0.15), (2.0, fail()));
     }
 }

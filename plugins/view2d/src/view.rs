@@ -178,7 +178,7 @@ impl PlaneViews<'_, '_> {
             );
         }
         symbols::draw(&pen, self.joints.iter().map(|own| own.index));
-        symbols::draw_warnings(&pen, playtest.findings().map_or(&[], |own| own.warnings()));
+        symbols::draw_warnings(&pen, clickwork_view::warnings(playtest, &self.foresight));
         grid::draw_scale(&mut pen);
         self.hand.draw(&mut pen);
         if self.look.forces {

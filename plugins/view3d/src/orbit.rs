@@ -44,6 +44,8 @@ pub(crate) struct Orbit {
     radius: f64,
     /// The height of the lowest point that it was fitted to, in the scene.
     floor: f32,
+    /// The points of the scene that it keeps in view as that changes shape, until someone zooms; and the last shape.
+    framed: (Vec<Vec3>, Option<f32>),
     focus: Vec3,
     /// The part that the camera follows, and where that was in the scene when it was last looked at.
     pub followed: Option<(std::sync::Arc<str>, Option<Vec3>)>,
@@ -63,6 +65,7 @@ impl Default for Orbit {
             center: Default::default(),
             radius: 1.0,
             floor: -1.0,
+            framed: Default::default(),
             focus: Vec3::ZERO,
             followed: None,
             yaw: Viewpoint::ALL[0].yaw,
@@ -96,11 +99,12 @@ impl Orbit {
         self.is_z_up = now.mechanism().bodies.len() == 1;
         self.floor = points.iter().map(|own| self.point(*own).dot(self.upright() * Vec3::Y)).fold(0.0, f32::min);
         (self.focus, self.zoom) = (Vec3::ZERO, 1.0);
+        self.framed = (points.iter().map(|own| self.point(*own)).collect(), None);
         self.followed.iter_mut().for_each(|(_, last)| *last = None);
     }
 
     pub fn look_from(&mut self, viewpoint: Viewpoint) {
-        (self.yaw, self.pitch) = (viewpoint.yaw, viewpoint.pitch);
+        (self.yaw, self.pitch, self.framed.1) = (viewpoint.yaw, viewpoint.pitch, None);
     }
 
     /// Goes with the followed part. At first it is put in the middle; after that, a pan stays.
@@ -127,13 +131,15 @@ impl Orbit {
         }
     }
 
-    /// Comes as close as leaves these points in a view that is `aspect` times as wide as it is tall.
-    pub fn close_in(&mut self, points: &[clickwork_dynamics::Vec3], aspect: f32) {
-        let reach = |point: &clickwork_dynamics::Vec3| {
-            let seen = self.rotation().inverse() * self.point(*point);
-            (seen.y.abs().max(seen.x.abs() / aspect) + seen.z * (FIELD_OF_VIEW / 2.0).tan()) * aspect.min(1.0)
-        };
-        self.zoom = points.iter().map(reach).reduce(f32::max).map_or(1.0, |reach| (1.06 * reach).clamp(0.5, 1.0));
+    /// Comes as close as leaves what it was fitted to in a view that is `aspect` times as wide as it is tall.
+    pub fn close_in(&mut self, aspect: f32) {
+        if self.framed.1.replace(aspect) != Some(aspect) {
+            let reach = |point: &Vec3| {
+                let seen = self.rotation().inverse() * *point;
+                (seen.y.abs().max(seen.x.abs() / aspect) + seen.z * (FIELD_OF_VIEW / 2.0).tan()) * aspect.min(1.0)
+            };
+            self.zoom = self.framed.0.iter().map(reach).reduce(f32::max).map_or(self.zoom, |own| (1.1 * own).max(0.4));
+        }
     }
 
     /// A point of the model's world in the scene.
@@ -191,10 +197,9 @@ impl Orbit {
                 * Vec3::new(-drag.x, drag.y, 0.0)
                 * (2.0 * self.zoom / response.rect.size().min_elem().max(1.0));
         }
-        if response.hovered() {
-            self.zoom = (self.zoom
-                / ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta().y / 300.0).exp()))
-            .clamp(0.02, 30.0);
+        let factor = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta().y / 300.0).exp());
+        if response.hovered() && factor != 1.0 {
+            (self.zoom, self.framed) = ((self.zoom / factor).clamp(0.02, 30.0), Default::default());
         }
     }
 

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use bevy::prelude::*;
 use bevy_egui::egui::Color32;
 use clickwork_appearance::{Finish, body_rgb};
-use clickwork_dynamics::{Frame, JointKind, Shown, Spring};
+use clickwork_dynamics::{Frame, Joint, JointKind, Shown, Spring};
 use clickwork_editor::{Editor, Mode, round_up};
 use clickwork_playtest::{Contact, Foresight};
 use clickwork_scene::PartJoint;
@@ -19,6 +19,8 @@ use crate::stage::Stage;
 const CORD_STEP: f64 = 0.15;
 /// The radius of an axle or a link, as a share of the model's.
 const BAR: f32 = 0.011;
+/// An axle is this share of the smaller part's reach, within bounds.
+const AXLE_SHARE: f32 = 0.06;
 const AXLE: Color32 = Color32::from_rgb(120, 126, 136);
 /// The width of a force or a trace, in points.
 const MARK: f32 = 1.8;
@@ -70,6 +72,11 @@ pub(crate) fn draw_connections(
             picture.line(points, 3.0, colors::cord(), Depth::Hidden);
         }
     }
+    // A weld between layers that move is a shaft. Any other would be a stray pin.
+    let is_shaft = |joint: &Joint| {
+        let [a, b] = joint.bodies.map(|own| depth(frame, &stage, own).filter(|_| !mechanism.bodies[own].is_fixed));
+        a.zip(b).is_some_and(|(a, b)| a != b)
+    };
     for (joint, [on_a, on_b]) in joints.iter().filter_map(|own| Some((mechanism.joints.get(own.index)?, own.points))) {
         let normal = clickwork_brep::Vec3::from(joint.planes[1].axes.column(2));
         let at =
@@ -77,11 +84,19 @@ pub(crate) fn draw_connections(
         let coat = Coat::new(if selection.is(&joint.name) { colors::accent() } else { AXLE }, Finish::Metal);
         match joint.kind {
             _ if hidden.has_all(mechanism, joint.bodies) => {}
-            JointKind::Revolute | JointKind::Slot => {
+            JointKind::Revolute | JointKind::Slot | JointKind::Weld
+                if joint.kind != JointKind::Weld || is_shaft(joint) =>
+            {
                 let depths = joint.bodies.iter().filter_map(|&body| depth(frame, &stage, body));
                 let [low, high] = depths.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default();
                 let proud = direction(normal) * 2.0 * BAR;
-                picture.rod([at(on_b, low) - proud, at(on_b, high) + proud], 1.2 * BAR, coat);
+                let sizes = joint
+                    .bodies
+                    .iter()
+                    .filter(|own| **own > 0)
+                    .map(|own| mechanism.bodies[*own].size / orbit.sphere().1);
+                let radius = (AXLE_SHARE * sizes.fold(f64::MAX, f64::min) as f32).clamp(BAR, 2.2 * BAR);
+                picture.rod([at(on_b, low) - proud, at(on_b, high) + proud], radius, coat);
             }
             JointKind::Rod => picture.rod([at(on_a, 0.0), at(on_b, 0.0)], 0.8 * BAR, coat),
             _ => {}

@@ -75,7 +75,6 @@ fn fit(
     scene: Scene,
     editor: Res<Editor>,
     stage: Res<Stage>,
-    screen: Res<Screen>,
     mut orbit: ResMut<Orbit>,
 ) {
     if let Some(frame) = shown.0.as_ref().filter(|_| orbit.model != Some(prepared.model())) {
@@ -84,9 +83,6 @@ fn fit(
         let corners = stage.actors.iter().flat_map(|actor| actor.solid.bounds().corners());
         let still: Vec<_> = corners.chain(nodes.iter().map(|pose| pose.translation.vector)).collect();
         orbit.fit(frame, if is_modelling { &[] } else { playtest.glimpses() }, &still, &stage);
-        if is_modelling {
-            orbit.close_in(&still, screen.wanted.x as f32 / screen.wanted.y as f32);
-        }
         orbit.model = Some(prepared.model());
     }
 }
@@ -100,7 +96,9 @@ fn aim_camera(
     mut picture: ResMut<Picture>,
 ) {
     shown.0.iter().for_each(|frame| orbit.follow(frame, &stage));
-    picture.camera = orbit.camera(screen.wanted.x as f32 / screen.wanted.y as f32);
+    let aspect = screen.wanted.x as f32 / screen.wanted.y as f32;
+    orbit.close_in(aspect);
+    picture.camera = orbit.camera(aspect);
     (picture.lighting, picture.backdrop) = (orbit.lighting(look.shadows), colors::backdrop());
     picture.pixels_per_point = screen.pixels_per_point;
 }

@@ -39,7 +39,7 @@ fn favourites(board: &Board, id: &Id) -> Vec<&'static Key> {
         Table::Constraints => vec![constraints::VARY],
         Table::Params => vec![params::MIN, params::MAX],
         Table::Flexures => vec![flexures::MATERIAL, flexures::THICKNESS],
-        Table::Drives => vec![drives::MAX_EFFORT],
+        Table::Drives => vec![drives::SPEED, drives::POSITION, drives::EFFORT, drives::MAX_EFFORT],
         Table::Instances => {
             vec![instances::COUNT, instances::AT, instances::ROTATE, instances::MIRROR, instances::Z, instances::WITH]
         }
@@ -67,6 +67,10 @@ pub(crate) fn draw(ui: &mut egui::Ui, board: &mut Board, id: &Id) {
     let (shown, others): (Vec<&Key>, Vec<&Key>) =
         id.0.keys().iter().filter(|key| !has_own_rows(key)).partition(is_shown);
     shown.into_iter().for_each(|key| draw_key(ui, board, id, key));
+    for argument in board.arguments(id) {
+        let typed = text_row(ui, id, &argument.name, "A number, or an expression", &argument.text);
+        typed.into_iter().for_each(|typed| _ = board.set_argument(&argument, &typed));
+    }
     if !others.is_empty() {
         let header = egui::CollapsingHeader::new(RichText::new("More keys").weak()).id_salt(id.0.word());
         header.show_unindented(ui, |ui| others.into_iter().for_each(|key| draw_key(ui, board, id, key)));

@@ -33,6 +33,12 @@ pub(crate) fn draw(
     if board.scene.index.table(Table::Drives).is_empty() {
         ui.label(RichText::new("Choose a part to be driven, or drag one.").weak());
     }
+    if let Some(count) = board.scene.mechanism().map(|own| own.mobility).filter(|own| *own > 1) {
+        let words = format!(
+            "Its joints leave it {count} ways to move. Unless contact holds all but one, a part below still needs a pivot or a slide."
+        );
+        ui.add(egui::Label::new(RichText::new(words).small().color(clickwork_view::colors::hand())).wrap());
+    }
     for guess in &guesses {
         ui.push_id(&guess.id.1, |ui| draw_guess(ui, board, playtest, selection, notices, guess));
     }

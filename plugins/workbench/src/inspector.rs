@@ -42,6 +42,7 @@ fn draw_selection(ui: &mut egui::Ui, desk: &mut Desk) {
         fields::draw(ui, &mut desk.board, id);
         crate::modelling::draw_details(ui, &mut desk.board, &mut desk.panels.workings, id);
         crate::instances::draw_opener(ui, desk, id);
+        draw_loads(ui, &mut desk.board, id);
     } else {
         ui.add(
             egui::Label::new(selection.iter().take(30).map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", "))
@@ -58,6 +59,29 @@ fn draw_selection(ui: &mut egui::Ui, desk: &mut Desk) {
     }
     for (name, value) in figures {
         theme::row(ui, RichText::new(name).weak(), |ui| _ = ui.label(value));
+    }
+}
+
+/// Buttons for the drives and springs on a joint, which lie under its symbol where they are hard to click.
+fn draw_loads(ui: &mut egui::Ui, board: &mut Board, (table, name): &Id) {
+    let Some(mechanism) = board.scene.mechanism().filter(|_| *table == Table::Joints) else { return };
+    let is_it = |joint: usize| *mechanism.joints[joint].name == **name;
+    let drives =
+        mechanism.drives.iter().filter(|own| is_it(own.joint)).map(|own| (Table::Drives, own.name.to_string()));
+    let springs = mechanism
+        .springs
+        .iter()
+        .filter(|own| own.joint.is_some_and(is_it))
+        .map(|own| (Table::Springs, own.name.to_string()));
+    for id in drives.chain(springs).collect::<Vec<Id>>() {
+        if landmarks::button(
+            ui,
+            &format!("its {}", id.0.noun()),
+            "Select it",
+            Button::new(format!("Its {}: {}", id.0.noun(), id.1)),
+        ) {
+            board.editor.select(Some(id), false);
+        }
     }
 }
 

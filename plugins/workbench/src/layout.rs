@@ -19,7 +19,7 @@ use crate::theme::scrolling;
 use crate::{
     Landmarks, Library, Preferences, Recovery, bands, charts, checks, clashes, commands, guesses, help, inspector,
     instances, keys, landmarks, modelling, notices, outline, palette, panels, parts, search, sliders, status, studies,
-    text, theme, timeline, toolbar, transport, views,
+    text, theme, timeline, toolbar, transport, views, warnings,
 };
 
 /// Which of the panels that come and go are open.
@@ -100,6 +100,8 @@ impl Desk<'_, '_> {
                 self.planes.hand.suit(&mechanism);
                 self.space.fit();
             }
+            // A model with checks is a test of a set length.
+            self.playtest.is_looping |= self.playtest.findings().is_some_and(|own| !own.questions().checks.is_empty());
             (self.board.editor.mode, self.playtest.is_playing) = (mode, mode == Mode::Test);
         }
     }
@@ -311,6 +313,9 @@ fn draw_playtest(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
     panels::DESIGN.panel(ui, &desk.preferences.choices).show(ui, |ui| {
         scrolling(ui, |ui| {
             checks::draw(ui, desk);
+            let planes = &mut desk.planes;
+            let sought = warnings::draw(ui, &desk.playtest, &planes.foresight, &mut planes.selection, frame);
+            sought.into_iter().for_each(|time| desk.go_to_foreseen(time));
             clashes::draw(ui, &desk.board, &mut desk.playtest, &mut desk.panels.scan);
             draw_guesses(ui, desk);
             steady(ui, "params", |ui| sliders::draw_params(ui, &mut desk.board, &desk.library, &desk.panels.bands));

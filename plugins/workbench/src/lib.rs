@@ -36,6 +36,7 @@ mod timeline;
 mod toolbar;
 mod transport;
 mod views;
+mod warnings;
 
 pub use files::Recovery;
 pub use landmarks::Landmarks;

@@ -3,12 +3,16 @@
 use std::time::{Duration, Instant};
 
 use bevy_egui::egui::{self, Button, Color32, RichText, Stroke};
+use clickwork_document::figure;
+use clickwork_dynamics::{Event, EventKind, Halt};
 use clickwork_editor::Mode;
 use clickwork_geometry::Vec2;
+use clickwork_playtest::Playtest;
 use clickwork_view::colors;
 
 use crate::landmarks;
 use crate::layout::Desk;
+use crate::warnings::{plain, travels};
 
 /// For how many seconds of play a forced restart is explained.
 const RESTART_NOTICE: f64 = 3.0;
@@ -16,12 +20,11 @@ const RESTART_NOTICE: f64 = 3.0;
 const NEWS: Duration = Duration::from_secs(4);
 /// No more warnings are shown at once, so that the view stays clear.
 const MOST_WARNINGS: usize = 8;
-const MOTION_WARNINGS: usize = 2;
 
 #[derive(Default)]
 pub(crate) struct Notices {
     news: Option<(Result<String, String>, Instant)>,
-    /// The subjects of the warnings that have been read.
+    /// The warnings that have been read.
     dismissed: Vec<String>,
 }
 
@@ -42,7 +45,7 @@ fn card(ui: &mut egui::Ui, ink: Color32, content: impl FnOnce(&mut egui::Ui)) {
 fn closable(ui: &mut egui::Ui, ink: Color32, text: &str) -> bool {
     let mut is_closed = false;
     card(ui, ink, |ui| {
-        ui.add(egui::Label::new(text).wrap());
+        ui.add(egui::Label::new(plain(text)).wrap());
         is_closed = landmarks::button(ui, "Close", "", Button::new("Close").small());
     });
     is_closed
@@ -98,22 +101,13 @@ pub(crate) fn draw(ui: &egui::Ui, area: egui::Rect, desk: &mut Desk) {
             Ok(text) => !closable(ui, colors::hand(), text),
             Err(text) => !closable(ui, colors::fail(), text),
         });
-        let (subjects, texts): (Vec<String>, Vec<String>) = warnings.into_iter().take(MOST_WARNINGS).unzip();
+        let texts: Vec<String> = warnings.into_iter().take(MOST_WARNINGS).collect();
         if !texts.is_empty() {
             card(ui, colors::hand(), |ui| {
-                ui.add(egui::Label::new(texts.join("\n")).wrap());
-                ui.horizontal(|ui| {
-                    if landmarks::button(ui, "Close", "", Button::new("Close").small()) {
-                        desk.panels.notices.dismissed.extend(subjects);
-                    }
-                    // Each click goes to the next of those that are shown.
-                    let shown = motion_warnings(desk).iter().take(MOTION_WARNINGS).map(|warning| warning.time);
-                    let after = shown.clone().position(|time| time == desk.playtest.time()).map_or(0, |own| own + 1);
-                    let moment = shown.cycle().nth(after);
-                    let mut is_asked =
-                        |_: &f64| landmarks::button(ui, "Show me", "Go to that moment", Button::new("Show me").small());
-                    moment.filter(&mut is_asked).into_iter().for_each(|time| desk.go_to(time));
-                });
+                ui.add(egui::Label::new(plain(&texts.join("\n"))).wrap());
+                if landmarks::button(ui, "Close", "", Button::new("Close").small()) {
+                    desk.panels.notices.dismissed.extend(texts);
+                }
             });
         }
         let mut offer = desk.faults.reports().first().and_then(|report| report.offer.clone());
@@ -144,31 +138,24 @@ pub(crate) fn draw(ui: &egui::Ui, area: egui::Rect, desk: &mut Desk) {
     });
 }
 
-/// The subject and the text of each warning. One that has been closed stays so while its figures change.
-fn warnings(desk: &Desk) -> Vec<(String, String)> {
-    let all = desk.warnings.0.iter().cloned().chain(desk.recovery.trouble.clone()).map(|text| (text.clone(), text));
-    all.chain(motion_warning(desk)).filter(|(subject, _)| !desk.panels.notices.dismissed.contains(subject)).collect()
+/// The warnings about the model that have not been closed. Those about its motion have a list of their own.
+fn warnings(desk: &Desk) -> Vec<String> {
+    let all = desk.warnings.0.iter().chain(&desk.recovery.trouble);
+    all.filter(|own| !desk.panels.notices.dismissed.contains(own)).cloned().collect()
 }
 
-/// The warnings about the motion. Those of the last lap stay up while the next begins.
-fn motion_warnings<'a>(desk: &'a Desk) -> &'a [clickwork_dynamics::Warning] {
-    let findings = desk.playtest.last_lap().into_iter().chain(desk.playtest.findings());
-    findings
-        .map(|own| own.warnings())
-        .max_by_key(|own| own.len())
-        .filter(|_| desk.mode() == Mode::Test)
-        .unwrap_or_default()
-}
-
-/// The first warnings about the motion, and a count of the others.
-fn motion_warning(desk: &Desk) -> Option<(String, String)> {
-    let all = Some(motion_warnings(desk)).filter(|own| !own.is_empty())?;
-    let shown: Vec<String> = all.iter().take(MOTION_WARNINGS).map(|own| format!("Warning: {own}.")).collect();
-    let more = match all.len() - shown.len() {
-        0 => String::new(),
-        count => format!(" `clickwork run` lists {count} more."),
+/// Why the motion stops, and for two parts that have jammed, when their last touch began.
+fn account_of(halt: &Halt, playtest: &Playtest) -> String {
+    let is_theirs = |event: &&Event| {
+        event.kind == EventKind::Touch && event.parts.iter().all(|own| halt.parts().iter().any(|part| **part == **own))
     };
-    Some((format!("the motion of {}", desk.library.original.name()), shown.join("\n") + &more))
+    let touch = playtest.recording().events([0.0, halt.time()]).filter(is_theirs).last().map(
+        |Event { parts: [a, b], time, .. }| {
+            let travels = playtest.recording().frame(*time).and_then(|frame| travels(&frame)).unwrap_or_default();
+            format!("\n{a} met {b} at {} s. {travels}", figure(*time, 4))
+        },
+    );
+    plain(&format!("{}.{}", crate::status::sentence(&halt.to_string()), touch.unwrap_or_default()))
 }
 
 /// The title and the text of each thing that is wrong.
@@ -186,13 +173,13 @@ fn faults(desk: &Desk) -> Vec<(String, RichText)> {
     if let Some(halt) = playtest.halt().filter(|_| playtest.is_halted()) {
         faults.push((
             "The motion cannot go on. Reset, or go back and change something.".into(),
-            RichText::new(halt.to_string()),
+            RichText::new(account_of(halt, playtest)),
         ));
     }
     if let Some(misfit) =
         playtest.misfit().filter(|misfit| playtest.time() < misfit.time().min(playtest.speed * RESTART_NOTICE))
     {
-        faults.push(("Started again from time zero.".into(), RichText::new(misfit.to_string())));
+        faults.push(("Started again from time zero.".into(), RichText::new(plain(&misfit.to_string()))));
     }
     faults
 }

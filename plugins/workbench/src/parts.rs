@@ -138,6 +138,9 @@ fn draw_figures(ui: &mut egui::Ui, frame: &Frame, index: usize) {
             ]
         }
     });
+    if frame.mechanism().elastic_of(index).is_none() {
+        figures.push(("spin", format!("{} rpm", calm(frame.spin(index) / 6.0, 1e-4))));
+    }
     for (name, value) in figures {
         theme::row(ui, egui::RichText::new(name).weak(), |ui| _ = ui.label(value));
     }

@@ -23,6 +23,12 @@ pub(crate) fn follow(context: &egui::Context, choices: &Choices, applied: &mut O
         context.set_theme(if choices.is_dark { egui::Theme::Dark } else { egui::Theme::Light });
         context.all_styles_mut(|style| paint(&mut style.visuals));
     }
+    // A glyph reaches the screen a frame after it is first set, which would leave gaps in numbers as they change.
+    for size in [10.5, 11.0, 11.5, 12.0, 12.5] {
+        context.fonts_mut(|fonts| {
+            fonts.layout_no_wrap("0123456789.-e".into(), FontId::proportional(size), Color32::WHITE)
+        });
+    }
     let room = context.viewport_rect().size() * context.zoom_factor() / LEAST_ROOM;
     let fitting =
         SCALES.into_iter().rfind(|own| *own <= choices.scale && (*own <= 1.0 || *own <= room.min_elem() + 0.005));

@@ -117,7 +117,8 @@ pub(crate) fn file_name(source: &Source) -> String {
 fn menu(ui: &mut egui::Ui, name: &str, content: impl FnOnce(&mut egui::Ui)) {
     let (response, _) = egui::containers::menu::MenuButton::from_button(Button::selectable(false, name)).ui(ui, |ui| {
         ui.set_min_width(230.0);
-        egui::ScrollArea::vertical().max_height(ui.ctx().viewport_rect().height() - 50.0).show(ui, content);
+        let room = ui.ctx().viewport_rect().height() - 50.0;
+        egui::ScrollArea::vertical().max_height(room).min_scrolled_height(room).show(ui, content);
     });
     landmarks::mark(ui, format!("button {name}"), response.rect);
     response.surrender_focus();

@@ -161,7 +161,7 @@ impl fmt::Display for Halt {
             Self::Crushed { parts: [a, b], .. } => {
                 write!(
                     out,
-                    "at {time:.6} s `{a}` and `{b}` have sunk right into each other: their materials are too soft for this load"
+                    "at {time:.6} s `{a}` and `{b}` have sunk right into each other: their materials are too soft for this load, or a joint that should guide them is missing"
                 )
             }
             Self::Jump { drive, .. } => {

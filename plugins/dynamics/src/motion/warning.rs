@@ -62,15 +62,33 @@ impl Warning {
             (own, theirs) => (own == theirs).then_some(false),
         }
     }
-}
 
-impl fmt::Display for Warning {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { time, parts: [a, b], point, units, .. } = self;
-        // What is only rounding beside the other coordinates reads better as zero.
-        let grain = 1e-4 * point.amax().max(f64::MIN_POSITIVE);
-        let [x, y, z] = [point.x, point.y, point.z].map(|own| figure(if own.abs() < grain { 0.0 } else { own }, 4));
-        write!(out, "at {time:.6} s, near [{x}, {y}, {z}], `{a}` ")?;
+    /// What its parts do, in a word or two.
+    #[doc(hidden)]
+    pub fn gist(&self) -> &'static str {
+        match self.cause {
+            Cause::Overload { .. } => "dent",
+            Cause::Bind { .. } => "bind",
+            Cause::Overstress { .. } => "yields",
+            Cause::Notch { .. } => "has a sharp corner",
+            Cause::Unreliable(_) => "are in doubt",
+        }
+    }
+
+    /// Its words, without the time and the place.
+    #[doc(hidden)]
+    pub fn cause(&self) -> String {
+        fmt::from_fn(|out| self.write_cause(out)).to_string()
+    }
+
+    /// What is only rounding beside the point's other coordinates reads better as zero.
+    fn coordinate(&self, own: f64) -> String {
+        figure(if own.abs() < 1e-4 * self.point.amax() { 0.0 } else { own }, 4)
+    }
+
+    fn write_cause(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { parts: [a, b], units, .. } = self;
+        write!(out, "`{a}` ")?;
         if !matches!(self.cause, Cause::Overstress { .. } | Cause::Notch { .. }) {
             write!(out, "and `{b}` ")?;
         }
@@ -84,13 +102,10 @@ impl fmt::Display for Warning {
                 )
             }
             Cause::Notch { stress, corner } => {
-                let (stress, [x, y]) = (
-                    in_units(*stress),
-                    [corner.x, corner.y].map(|own| figure(if own.abs() < grain { 0.0 } else { own }, 4)),
-                );
+                let (stress, [x, y]) = (in_units(*stress), [corner.x, corner.y].map(|own| self.coordinate(own)));
                 write!(
                     out,
-                    "is most stressed at the sharp inside corner drawn at [{x}, {y}], where stress has no finite value. Its {stress} is read a little way off; a fillet would give a true peak"
+                    "is just then most stressed at the sharp inside corner drawn at [{x}, {y}], where stress has no finite value. Its {stress} is read a little way off; a fillet would give a true peak"
                 )
             }
             Cause::Overload { pressure, bearable, strength } => {
@@ -98,7 +113,7 @@ impl fmt::Display for Warning {
                     (units.symbol(Quantity::Stress), [*pressure, *bearable, *strength].map(|own| figure(own, 3)));
                 write!(
                     out,
-                    "press at up to {pressure} {unit}. In a contact of that shape a `strength` of {strength} {unit} bears {bearable} {unit}, so real parts would dent or bind"
+                    "press at {pressure} {unit}, where a contact of that shape bears {bearable} {unit} for a `strength` of {strength} {unit}. Real parts would dent there; a rounder or wider contact presses less"
                 )
             }
             Cause::Bind { depth } => {
@@ -107,5 +122,13 @@ impl fmt::Display for Warning {
             }
             Cause::Unreliable(words) => write!(out, "{words}. Check this on the spring engine"),
         }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [x, y, z] = [self.point.x, self.point.y, self.point.z].map(|own| self.coordinate(own));
+        write!(out, "at {:.6} s, near [{x}, {y}, {z}], ", self.time)?;
+        self.write_cause(out)
     }
 }

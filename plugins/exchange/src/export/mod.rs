@@ -159,7 +159,9 @@ impl Job<'_> {
     }
 
     fn title(&self) -> &str {
-        self.script.design.mechanism.title.as_deref().unwrap_or(self.script.design.source.name())
+        let (design, stem) =
+            (&self.script.design, self.script.design.source.path().and_then(|own| own.file_stem()?.to_str()));
+        design.mechanism.title.as_deref().or(stem).unwrap_or(design.source.name())
     }
 }
 

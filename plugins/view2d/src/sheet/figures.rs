@@ -244,7 +244,7 @@ pub(super) fn draw_preview(pen: &mut Pen, hover: &Hover) {
     ));
     let [x, y] = [snap.at.x, snap.at.y].map(|own| clickwork_document::figure(own, 4));
     let galley = pen.painter.layout_no_wrap(
-        if words.is_empty() { format!("{x}, {y}") } else { words },
+        hover.preview.caption.clone().unwrap_or(if words.is_empty() { format!("{x}, {y}") } else { words }),
         FontId::proportional(12.0),
         colors::hand(),
     );

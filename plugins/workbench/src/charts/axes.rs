@@ -24,7 +24,19 @@ pub(super) fn unit_of(probe: &Probe, frame: &Frame) -> &'static str {
 
 /// A value with its unit. What is a millionth of the plot's bounds is rounding, and reads as zero.
 pub(super) fn reading(value: f64, unit: &str, [low, high]: [f64; 2]) -> String {
-    with_unit(figure(if value.abs() < 1e-6 * low.abs().max(high.abs()) { 0.0 } else { value }, 4), unit)
+    with_unit(compact(if value.abs() < 1e-6 * low.abs().max(high.abs()) { 0.0 } else { value }, 4), unit)
+}
+
+/// A number to some figures, with a power of ten in place of a row of zeros that could not be counted at a glance.
+pub(super) fn compact(value: f64, figures: usize) -> String {
+    let rounded = figure(value, figures);
+    rounded.parse::<f64>().ok().filter(|own| own.abs() >= 1e6).map_or(rounded, |own| format!("{own:e}"))
+}
+
+/// The least and the greatest of some values, in words.
+pub(super) fn extremes(values: impl Iterator<Item = f64> + Clone, unit: &str, bounds: [f64; 2]) -> Option<String> {
+    let [least, most] = [f64::min, f64::max].map(|pick| values.clone().reduce(pick));
+    Some(format!("{} to {}", reading(least?, "", bounds), reading(most?, unit, bounds)))
 }
 
 /// An axis with the usual type, whose labels are `words` for each tick's value.
@@ -47,7 +59,7 @@ pub(super) fn still_plot<'a>(
             ticks([low, high], count.into()).map(|value| GridMark { value, step_size }).collect()
         }
     };
-    let [across, up] = units.map(|unit| move |value: f64| with_unit(figure(value, 6), unit));
+    let [across, up] = units.map(|unit| move |value: f64| with_unit(compact(value, 6), unit));
     let plot = Plot::new(id).allow_zoom(false).allow_drag(false).allow_scroll(false).allow_boxed_zoom(false);
     let plot = plot.allow_axis_zoom_drag(false).allow_double_click_reset(false).show_x(false).show_y(false);
     let plot = plot.grid_spacing(1.0..=2.0).grid_color(colors::grid());

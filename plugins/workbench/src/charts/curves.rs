@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use clickwork_playtest::{Background, Forecast, Foresight, Probe};
+use clickwork_playtest::{Background, Curve, Forecast, Foresight, Probe};
 
 /// About as many as a plot has pixels across.
 const STRETCHES: f64 = 1000.0;
@@ -24,11 +24,11 @@ impl PartialEq for Question {
 }
 
 #[derive(Default)]
-pub(super) struct Curves(Background<Question, Vec<[Points; 2]>>);
+pub(super) struct Curves(Background<Question, Vec<[Curve; 2]>>);
 
 impl Curves {
     /// Each probe in the pinned run and in the latest. Until they have been read afresh, the last that were are given.
-    pub fn of(&mut self, probes: &[Probe], foresight: &Foresight, span: [f64; 2]) -> Vec<[Points; 2]> {
+    pub fn of(&mut self, probes: &[Probe], foresight: &Foresight, span: [f64; 2]) -> Vec<[Curve; 2]> {
         let runs = [foresight.pinned.clone(), foresight.latest.clone()];
         let (question, wanted) = (Question { runs: runs.clone(), probes: probes.to_vec(), span }, probes.to_vec());
         self.0.ask(question, move || {
@@ -49,8 +49,9 @@ impl Curves {
 }
 
 /// A long run forgets its oldest steps. For those, a probe of the model's still has the curve that was made on the way.
-fn read(run: &Forecast, probe: &Probe, [from, to]: [f64; 2]) -> Points {
+fn read(run: &Forecast, probe: &Probe, [from, to]: [f64; 2]) -> Curve {
     let kept = run.recording.span().map_or(to, |[first, _]| first.min(to));
     let forgotten = run.curve(&probe.name).into_iter().flatten().filter(|own| (from..kept).contains(&own[0]));
-    forgotten.copied().chain(run.recording.curve(probe, [from, to], STRETCHES)).collect()
+    let Curve { points, mean } = run.recording.curve(probe, [from, to], STRETCHES);
+    Curve { points: forgotten.copied().chain(points).collect(), mean: mean.filter(|_| kept <= from) }
 }

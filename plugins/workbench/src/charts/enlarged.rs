@@ -6,11 +6,11 @@ use bevy_egui::egui::{self, Button, PointerButton, RichText};
 use clickwork_document::{figure, round_up, ticks};
 use clickwork_dynamics::Frame;
 use clickwork_editor::Board;
-use clickwork_playtest::{Foresight, Playtest, Probe};
+use clickwork_playtest::{Curve, Foresight, Playtest, Probe};
 use clickwork_view::colors;
 use egui_plot::{AxisHints, Line, PlotBounds, PlotResponse, VLine};
 
-use super::axes::{axis, pointed_at, read_out, reading, roomy, still_plot, unit_of};
+use super::axes::{axis, compact, extremes, pointed_at, read_out, reading, roomy, still_plot, unit_of};
 use super::curves::{Curves, Points};
 use crate::icons::{self, IconButton};
 use crate::theme::{self, with_unit};
@@ -61,7 +61,7 @@ struct Series<'a> {
     probe: &'a Probe,
     unit: &'static str,
     ink: egui::Color32,
-    runs: [Points; 2],
+    runs: [Curve; 2],
     bounds: [f64; 2],
 }
 
@@ -87,12 +87,12 @@ impl Enlarged {
     ) -> bool {
         self.chosen.retain(|name| offered.iter().any(|own| own.name == *name));
         self.chosen.extend(offered.first().filter(|_| self.chosen.is_empty()).map(|own| own.name.clone()));
-        super::side_panel(ui, "curves", 170.0, |ui| theme::scrolling(ui, |ui| self.draw_choices(ui, offered)));
         let whole = timeline::lap(playtest);
         let span = self.span.unwrap_or([0.0, whole]);
         let probes: Vec<Probe> =
             self.chosen.iter().filter_map(|name| offered.iter().find(|own| own.name == *name)).cloned().collect();
         let series = gather(&probes, self.curves.of(&probes, foresight, span), span, frame);
+        super::side_panel(ui, "curves", 176.0, |ui| theme::scrolling(ui, |ui| self.draw_choices(ui, offered, &series)));
         let (time_axis, mut stays, mut wanted) = (TimeAxis::new(span), true, span);
         ui.add_space(2.0);
         egui::Sides::new().shrink_left().truncate().height(24.0).show(
@@ -125,7 +125,8 @@ impl Enlarged {
         stays
     }
 
-    fn draw_choices(&mut self, ui: &mut egui::Ui, offered: &[Probe]) {
+    /// A tick for each curve. Under those that are shown are their figures in the stretch that is.
+    fn draw_choices(&mut self, ui: &mut egui::Ui, offered: &[Probe], series: &[Series]) {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
         for name in offered.iter().map(|own| &own.name) {
             let place = self.chosen.iter().position(|own| own == name);
@@ -133,6 +134,12 @@ impl Enlarged {
             let response = ui.checkbox(&mut place.is_some(), words);
             landmarks::mark(ui, format!("overlay {name}"), response.rect);
             response.surrender_focus();
+            for Series { runs: [_, curve], unit, bounds, .. } in series.iter().filter(|own| own.probe.name == *name) {
+                let mean = curve.mean.map(|own| format!("mean {}", reading(own, unit, *bounds)));
+                for words in extremes(curve.points.iter().map(|own| own[1]), unit, *bounds).into_iter().chain(mean) {
+                    ui.label(RichText::new(format!("      {words}")).small().weak());
+                }
+            }
             match place {
                 Some(place) if response.clicked() => _ = self.chosen.remove(place),
                 None if response.clicked() => self.chosen.push(name.clone()),
@@ -143,11 +150,15 @@ impl Enlarged {
 }
 
 /// Curves of one unit share their bounds. One whose unit is not known has its own.
-fn gather<'a>(probes: &'a [Probe], curves: Vec<[Points; 2]>, [from, to]: [f64; 2], frame: &Frame) -> Vec<Series<'a>> {
+fn gather<'a>(probes: &'a [Probe], curves: Vec<[Curve; 2]>, [from, to]: [f64; 2], frame: &Frame) -> Vec<Series<'a>> {
     let is_alike = |a: &Probe, b: &Probe| a.name == b.name || (a.quantity.is_some() && a.quantity == b.quantity);
     let bounds = |probe: &Probe| {
-        let alike =
-            probes.iter().zip(&curves).filter(|(other, _)| is_alike(probe, other)).flat_map(|(_, runs)| runs).flatten();
+        let alike = probes
+            .iter()
+            .zip(&curves)
+            .filter(|(other, _)| is_alike(probe, other))
+            .flat_map(|(_, runs)| runs)
+            .flat_map(|own| &own.points);
         roomy(alike.filter(|own| (from..=to).contains(&own[0])).map(|own| own[1]))
     };
     let bounds: Vec<[f64; 2]> = probes.iter().map(bounds).collect();
@@ -181,7 +192,8 @@ fn draw_zooms(
         "Twenty times closer to the first curve's greatest value",
         Button::new("Zoom to peak"),
     ) {
-        let points = first.iter().flat_map(|own| &own.runs[1]).filter(|own| (span[0]..=span[1]).contains(&own[0]));
+        let points =
+            first.iter().flat_map(|own| &own.runs[1].points).filter(|own| (span[0]..=span[1]).contains(&own[0]));
         let peak = points.max_by(|a, b| a[1].abs().total_cmp(&b[1].abs()));
         wanted = peak.map_or(span, |[time, _]| [time - length / 40.0, time + length / 40.0]);
     }
@@ -223,7 +235,7 @@ fn duration(seconds: f64) -> String {
 /// The first unit has the axis on the left, and the second that on the right. Any other is read with the pointer.
 fn draw_plot(ui: &mut egui::Ui, series: &[Series], span: [f64; 2], time_axis: &TimeAxis, now: f64) -> PlotResponse<()> {
     let Series { bounds, unit, .. } = series[0];
-    let left = axis(AxisHints::new_y().min_thickness(AXIS), move |value| with_unit(figure(value, 6), unit));
+    let left = axis(AxisHints::new_y().min_thickness(AXIS), move |value| with_unit(compact(value, 6), unit));
     let (plot, width) = (still_plot(ui, "enlarged", [time_axis.unit.0, unit]), ui.available_width());
     let right = series.iter().find(|own| own.bounds != bounds || own.unit != unit);
     let plot = plot.width(width - if right.is_some() { AXIS } else { 12.0 });
@@ -235,7 +247,7 @@ fn draw_plot(ui: &mut egui::Ui, series: &[Series], span: [f64; 2], time_axis: &T
         // A line that runs far off the screen is drawn out of place, as it would be while the last curve still stands in.
         let near = span[0] - (span[1] - span[0])..=span[1] + (span[1] - span[0]);
         for (own, run) in series.iter().flat_map(|own| [(own, 0), (own, 1)]) {
-            let points = own.runs[run].iter().filter(|point| near.contains(&point[0]));
+            let points = own.runs[run].points.iter().filter(|point| near.contains(&point[0]));
             let points: Points =
                 points.map(|[time, value]| [time_axis.x(*time), carried(*value, own.bounds, bounds)]).collect();
             plot.line(
@@ -256,7 +268,7 @@ fn draw_plot(ui: &mut egui::Ui, series: &[Series], span: [f64; 2], time_axis: &T
             shown.transform.position_from_point_y(carried(value, own.bounds, bounds)),
         );
         ui.painter().hline(at.x..=at.x + 3.0, at.y, (1.0, own.ink));
-        let words = with_unit(figure(value, 6), own.unit);
+        let words = with_unit(compact(value, 6), own.unit);
         ui.painter().text(
             at + egui::vec2(5.0, 0.0),
             egui::Align2::LEFT_CENTER,
@@ -274,7 +286,7 @@ fn draw_readings(ui: &egui::Ui, shown: &PlotResponse<()>, series: &[Series], tim
     let place = |own: &Series, [time, value]: [f64; 2]| {
         shown.transform.position_from_point(&[time_axis.x(time), carried(value, own.bounds, series[0].bounds)].into())
     };
-    let read = |own: &'_ Series| pointed_at(&own.runs[1], pointer, |point| place(own, point));
+    let read = |own: &'_ Series| pointed_at(&own.runs[1].points, pointer, |point| place(own, point));
     let samples: Vec<(&Series, [f64; 2])> = series.iter().filter_map(|own| Some((own, read(own)?))).collect();
     let painter = ui.painter_at(*shown.transform.frame());
     painter.vline(pointer.x, shown.transform.frame().y_range(), (1.0, colors::rule()));

@@ -8,7 +8,7 @@ use clickwork_playtest::{Foresight, Playtest, Probe, Thinning};
 use clickwork_view::colors;
 use egui_plot::{Line, PlotBounds, VLine};
 
-use super::axes::{pointed_at, read_out, reading, roomy, still_plot, unit_of};
+use super::axes::{extremes, pointed_at, read_out, reading, roomy, still_plot, unit_of};
 use super::curves::Points;
 use super::selected::Signal;
 use super::{Charts, Enlarged};
@@ -103,7 +103,8 @@ pub(super) fn draw_signals(
     let (cells, span) = (cells(ui, signals.len(), &mut charts.first), [0.0, timeline::lap(playtest)]);
     let probes: Vec<Probe> = cells.iter().map(|(place, _)| signals[*place].probe.clone()).collect();
     for ((place, mut ui), [pinned, foreseen]) in cells.into_iter().zip(charts.curves.of(&probes, foresight, span)) {
-        let (signal, lines) = (&signals[place], vec![(pinned, colors::ghost()), (foreseen, colors::ink())]);
+        let (signal, lines) =
+            (&signals[place], vec![(pinned.points, colors::ghost()), (foreseen.points, colors::ink())]);
         let keep = |ui: &mut egui::Ui| {
             let (family, hint) =
                 (format!("{}: ", signal.probe.name), format!("Add {} to the model's probes", signal.expression));
@@ -145,12 +146,21 @@ fn draw_plot(
         );
     });
     let shown = still_plot(ui, ("probe", name), ["s", ""]).show(ui, |plot| {
-        plot.set_plot_bounds(PlotBounds::from_min_max([span[0], low], [span[1], high]));
+        // Its least and greatest values are written above it.
+        plot.set_plot_bounds(PlotBounds::from_min_max([span[0], low], [span[1], high + 0.14 * (high - low)]));
         lines.iter().for_each(|(points, ink)| {
             plot.line(Line::new(name, points.clone()).color(*ink).width(1.2).allow_hover(false))
         });
         plot.vline(VLine::new("now", frame.time()).color(colors::accent()).width(1.2));
     });
+    if let Some(words) =
+        lines.iter().rev().find_map(|(points, _)| extremes(points.iter().map(|own| own[1]), "", bounds))
+    {
+        let (frame, font) = (shown.transform.frame().shrink(2.0), egui::FontId::proportional(10.5));
+        let words = ui.painter().layout_no_wrap(words, font, colors::faint());
+        let place = egui::Align2::RIGHT_TOP.align_size_within_rect(words.size(), frame);
+        ui.painter().galley(place.min, words, colors::faint());
+    }
     landmarks::mark(ui, format!("plot {name}"), shown.response.rect);
     if let Some(pointer) = shown.response.hover_pos() {
         let place = |point: [f64; 2]| shown.transform.position_from_point(&point.into());

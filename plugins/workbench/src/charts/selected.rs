@@ -42,10 +42,10 @@ fn force(from: &str, on: &str) -> Wish {
 }
 
 fn of_pair(a: &str, b: &str, mechanism: &Mechanism) -> Vec<Wish> {
-    let measures = ["pressure", "gap"].into_iter().skip(usize::from(mechanism.settings.is_rigid));
-    [force(a, b)]
+    let measures = ["pressure", "penetration", "gap"].into_iter().skip(usize::from(mechanism.settings.is_rigid));
+    [(format!("force, {a} and {b}"), force(a, b).1)]
         .into_iter()
-        .chain(measures.map(|own| (format!("{a} {b} {own}"), format!("{own}({a}, {b})"))))
+        .chain(measures.map(|own| (format!("{own}, {a} and {b}"), format!("{own}({a}, {b})"))))
         .collect()
 }
 

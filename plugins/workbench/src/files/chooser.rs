@@ -280,6 +280,11 @@ fn draw_options(ui: &mut egui::Ui, desk: &Desk, format: Format, export: &mut Exp
         }
         _ => {}
     }
+    if matches!(format, Format::Png | Format::Gif) {
+        let mut is_solid = !export.views.is_empty();
+        ui.checkbox(&mut is_solid, "In 3D").on_hover_text("The 3D view alone, from the corner");
+        export.views = Vec::from_iter(is_solid.then(|| "3d".into()));
+    }
     let picked = desk.board.editor.selection.first().filter(|(table, _)| {
         matches!(table, Table::Parts | Table::Solids | Table::Features | Table::Placements | Table::Sketch)
     });
