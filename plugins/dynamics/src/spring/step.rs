@@ -47,9 +47,9 @@ pub(super) struct Control {
     /// The light cells of an elastic part may need a far shorter one to grip. This is what its last burst ended with, until
     /// implicit steps are long again.
     pub last_substep: f64,
-    /// How many substeps to take before an implicit step is tried again, now that those have come out too short.
+    /// For how many times the break-even it goes on in bursts, when an implicit step next comes out too short.
     pub patience: f64,
-    /// Until when it goes on in bursts of those.
+    /// When that wait ends. One in short substeps fits in a single burst, and needs no such note.
     pub bursts_until: f64,
     /// Whether its last step was implicit or ended in a long substep, so that nothing rings.
     pub is_calm: bool,
@@ -71,7 +71,7 @@ impl Control {
             long_substep: 0.0,
             bursts_until: time,
             last_substep: f64::INFINITY,
-            patience: BREAK_EVEN,
+            patience: 1.0,
             is_calm: false,
             knows_forces: false,
             smooth_until: time,
@@ -181,7 +181,7 @@ impl Island {
         let (length, control) = (trial.island.time - self.time, &mut trial.island.control);
         control.proposal = control.proposal.min(LONGEST_STEP);
         if control.last_step.is_some_and(|last| last > 2.0 * control.break_even()) {
-            (control.patience, control.last_substep) = (BREAK_EVEN, f64::INFINITY);
+            (control.patience, control.last_substep) = (1.0, f64::INFINITY);
         }
         let is_shortest =
             length <= self.sliver().max(if self.contacts.is_empty() { 0.0 } else { LEAD * self.control.substep });
@@ -235,21 +235,22 @@ impl Attempt {
         let end =
             |length: f64| if left <= length * (1.0 + 1e-9) { self.limit } else { island.time + length.min(left / 2.0) };
         let burst = |least: f64| Method::Explicit([island.time + least, end(safe_step.min(control.longest_burst()))]);
-        let break_even = if island.contacts.is_empty() { 0.0 } else { control.break_even() };
+        let (break_even, longest) = (control.break_even(), proposal.min(safe_step));
         if let Some(leap) = self.leap() {
             return Method::Implicit(island.time + leap);
         }
         match () {
-            () if break_even > 0.0 && (control.keeps_bursting(island.time) || self.is_rough(&control)) => {
+            () if island.contacts.is_empty() => Method::Implicit(end(longest)),
+            () if control.keeps_bursting(island.time) || self.is_rough(&control) => {
                 burst(if delay < BREAK_EVEN * substep { delay + LEAD * substep } else { 0.0 })
             }
-            () if proposal.min(safe_step) < break_even.min(BREAK_EVEN * self.control.last_substep) => {
-                burst(patience * substep)
+            () if longest < break_even.min(BREAK_EVEN * self.control.last_substep) => {
+                burst(patience * BREAK_EVEN * substep)
             }
             () if delay < break_even => burst(delay + LEAD * substep),
             () if self.is_lively => burst(0.0),
-            () if delay < proposal.min(safe_step).min(left) => Method::Implicit(island.time + delay - LEAD * substep),
-            () => Method::Implicit(end(proposal.min(safe_step))),
+            () if delay < longest.min(left) => Method::Implicit(island.time + delay - LEAD * substep),
+            () => Method::Implicit(end(longest)),
         }
     }
 
@@ -281,10 +282,11 @@ impl Attempt {
         let (break_even, Control { mut patience, mut bursts_until, .. }) = (control.break_even(), control);
         if !control.favours_long_substeps() {
             bursts_until = island.time;
-            patience = (if control.proposal < break_even { 2.0 * patience } else { patience }).min(LONGEST_BURST);
+            patience =
+                (if control.proposal < break_even { 2.0 * patience } else { patience }).min(LONGEST_BURST / BREAK_EVEN);
         } else if island.time >= bursts_until && self.is_rough(&control) {
-            bursts_until = island.time + patience / BREAK_EVEN * break_even;
-            patience = (2.0 * patience).min(MOST_PATIENCE * BREAK_EVEN * control.longest_burst() / break_even);
+            bursts_until = island.time + patience * break_even;
+            patience = (2.0 * patience).min(MOST_PATIENCE * control.longest_burst() / break_even);
         }
         Control {
             proposal: control.proposal.max((2.0 * break_even).min(control.longest_burst())),
