@@ -5,19 +5,18 @@
 //! substeps, and carried on in between by their rates.
 
 use super::Clock;
+use super::demand::{Demand, JOINT_PENALTY, Sample};
 use super::flexing::Flexing;
 use super::grip::stick_or_slide;
 use crate::model::{Element, Gain, Law, Row, Signal, Twist};
 use crate::motion::{Cubic, Setup};
+use crate::spring::DRIFT_TIME;
 use crate::spring::coupling::{Coupling, force_of};
 use crate::spring::island::Island;
 use crate::spring::linear::{Stencil, System};
 use crate::spring::members::Members;
 use crate::spring::workspace::Kinematics;
-use crate::spring::{CATCH_UP, DRIFT_TIME};
 
-/// How much heavier than the heaviest body a joint is made. Each substep cuts its violation by about this factor.
-const PENALTY: f64 = 1e8;
 /// The matrix is made again when an entry of a joint's derivative has changed by this share.
 const STALE: f64 = 0.01;
 /// The coordinates are measured once in this many substeps, in which a body turns by a hundredth of a radian at most.
@@ -226,7 +225,7 @@ impl Linkage {
                     running.stiffen(members, substep, &mut self.system);
                     0.0
                 }
-                _ if law.is_rigid() && running.leverage > 0.0 => PENALTY * members.mass / running.leverage,
+                _ if law.is_rigid() && running.leverage > 0.0 => JOINT_PENALTY * members.mass / running.leverage,
                 _ => 0.0,
             };
             self.system.couple([0, 0], &running.stencil, &running.row, &running.row, running.weight);
@@ -304,6 +303,7 @@ impl Linkage {
         self.rates.extend(members.bodies.iter().map(|&body| [now.velocities[body], now.accelerations[body]]));
         let ([start, length], per_kick) = (self.span, 2.0 / (clock.last + next));
         let (share, ahead) = ((clock.time - start) / length, (clock.time + next / 2.0 - start) / length);
+        let behind = share - clock.last / (2.0 * length);
         for ((running, force), &index) in self.running.iter_mut().zip(&mut island.forces).zip(&members.elements) {
             let (law, mut rate, mut acceleration) =
                 (&setup.element(index).law, running.centripetal * (clock.time - self.measured.0), 0.0);
@@ -317,31 +317,25 @@ impl Linkage {
             if !is_measured {
                 running.value += (rate - running.centripetal * clock.last / 2.0) * clock.last;
             }
-            let (value, previous, signal) = (running.value, *force, &running.signal);
-            // The rate that a rigid rule asks for, half way through the next substep.
-            let mut held = |wanted: f64, violation: f64| {
-                running.violation = violation;
-                let wanted = wanted - violation * DRIFT_TIME.recip() - running.centripetal * next / 2.0;
-                previous + running.weight * ((wanted - rate) * per_kick - acceleration)
+            // A rigid rule holds through the next substep. A grip goes by how far it slid in the last.
+            let (previous, most) = (*force, law.most());
+            let middle = if most.is_some() { behind } else { ahead };
+            let read = |_: &Signal, sample| match sample {
+                Sample::Now => running.signal.at(share),
+                Sample::Middle => running.signal.at(middle),
+                Sample::Slope => running.signal.slope(middle) / length,
             };
-            *force = match *law {
-                Law::Hold => held(0.0, value),
-                Law::Place(_) => held(signal.slope(ahead) / length, value - signal.at(share)),
-                Law::Pace { most: f64::INFINITY, .. } => held(signal.at(ahead), 0.0),
-                Law::Pace { most, .. } | Law::Chase { most, .. } => {
-                    let behind = share - clock.last / (2.0 * length);
-                    let pace = if let Law::Chase { .. } = law {
-                        signal.slope(behind) / length - (value - signal.at(share)) / CATCH_UP
-                    } else {
-                        signal.at(behind)
-                    };
-                    -stick_or_slide(&mut running.stuck, rate - pace, most, running.grip, clock)
+            *force = match (Demand::of(law, [running.value + running.lead * rate, rate], read), most) {
+                (Demand::Rate { rate: wanted, violation }, None) => {
+                    running.violation = violation;
+                    let wanted = wanted - running.centripetal * next / 2.0;
+                    previous + running.weight * ((wanted - rate) * per_kick - acceleration)
                 }
-                Law::Spring { stiffness, rest, damping } => {
-                    -stiffness * (value + running.lead * rate - rest) - damping * rate - running.weight * acceleration
+                (Demand::Rate { rate: wanted, .. }, Some(most)) => {
+                    -stick_or_slide(&mut running.stuck, rate - wanted, most, running.grip, clock)
                 }
-                Law::Push(_) => signal.at(share),
-                Law::Feedback(_) => previous - running.fall(members, now),
+                (Demand::Force(force), _) => force - running.weight * acceleration,
+                (Demand::Feedback, _) => previous - running.fall(members, now),
             };
             // The change of force is huge until it is solved for, so it must act along the matrix's own direction.
             let (known, change) = if running.weight > 0.0 { (previous, *force - previous) } else { (*force, 0.0) };

@@ -5,6 +5,7 @@
 //! blows, `long` ones take over.
 
 mod contacts;
+mod demand;
 mod flexing;
 mod grip;
 mod linkage;

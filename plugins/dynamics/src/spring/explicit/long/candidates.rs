@@ -1,7 +1,7 @@
 //! The contacts that may bear in a long substep, and whether they let it be taken.
 
 use super::Burst;
-use super::forces::Spring;
+use super::forces::LinearLaw;
 use super::solver::Solver;
 use crate::model::{Pose, Twist};
 use crate::spring::Contact;
@@ -130,7 +130,8 @@ impl Candidates {
     pub fn are_calm(&self, burst: &Burst, solver: &Solver, next: f64) -> bool {
         self.list.iter().all(|candidate| {
             let (contact, load) = (&burst.island.contacts[candidate.index], solver.forces[candidate.force].value);
-            let deepening = if load > 0.0 { Spring::of(contact).deepening_for(load) } else { contact.depth().max(0.0) };
+            let deepening =
+                if load > 0.0 { LinearLaw::of(contact).deepening_for(load) } else { contact.depth().max(0.0) };
             let lag = if contact.load > 0.0 { LAG * contact.tolerance } else { f64::INFINITY };
             deepening.abs() <= lag.min(contact.gentle_speed * next)
         })

@@ -4,14 +4,15 @@
 //! where c is its centripetal acceleration.
 
 use super::solver::{Bounds, Force};
-use crate::model::{Element, Law, Twist};
+use crate::model::{Element, Law, Signal, Twist};
+use crate::spring::Contact;
+use crate::spring::explicit::demand::{Demand, JOINT_PENALTY, Sample};
 use crate::spring::linear::Stencil;
 use crate::spring::members::Members;
 use crate::spring::workspace::Kinematics;
-use crate::spring::{CATCH_UP, Contact, DRIFT_TIME};
 
-/// How much heavier than the heaviest body a joint is made, and a grip. Each substep cuts its slip by about this factor.
-const PENALTY: [f64; 2] = [1e8, 1e5];
+/// How much heavier than the heaviest body a grip is made. Each substep cuts its slip by about this factor.
+const GRIP_PENALTY: f64 = 1e5;
 /// Drift is taken out at no more than this share of the gentle speed, so that it flings nothing.
 const RECOVERY: f64 = 0.05;
 
@@ -44,32 +45,25 @@ impl Kick<'_> {
         let (value, row) = coordinate.at(&now.poses);
         let (before, acceleration) =
             (coordinate.along(&row, &now.velocities), coordinate.along(&row, &now.accelerations));
-        // The force that gives it a mean rate through the next substep.
-        let held = |wanted: f64, penalty: f64| {
-            let leverage = members.leverage(&stencil, &row);
-            let weight = if leverage > 0.0 { penalty * members.mass / leverage } else { 0.0 };
-            let rate = before + acceleration * kick + coordinate.centripetal(&now.poses, &now.velocities) * next / 2.0;
-            [last + weight * (wanted - rate) / kick, weight]
+        let read = |signal: &Signal, sample| match sample {
+            Sample::Now => signal.at(time),
+            Sample::Middle => signal.at(time + next / 2.0),
+            Sample::Slope if next > 0.0 => (signal.at(time + next) - signal.at(time)) / next,
+            Sample::Slope => signal.rate(time, -kick / 2.0),
         };
-        let following = |position: &crate::model::Signal, catch_up: f64| {
-            let here = position.at(time);
-            let rate =
-                if next > 0.0 { (position.at(time + next) - here) / next } else { position.rate(time, -kick / 2.0) };
-            rate - (value - here) / catch_up
-        };
-        let penalty = PENALTY[usize::from(law.most().is_some())];
-        let linear = match *law {
-            Law::Hold => held(-value / DRIFT_TIME, penalty),
-            Law::Place(ref position) => held(following(position, DRIFT_TIME), penalty),
-            Law::Chase { ref position, .. } => held(following(position, CATCH_UP), penalty),
-            Law::Pace { ref speed, .. } => held(speed.at(time + next / 2.0), penalty),
+        let linear = match Demand::of(law, [value, before + acceleration * self.last / 2.0], read) {
+            Demand::Rate { rate: wanted, .. } => {
+                let penalty = if law.most().is_some() { GRIP_PENALTY } else { JOINT_PENALTY };
+                let leverage = members.leverage(&stencil, &row);
+                let weight = if leverage > 0.0 { penalty * members.mass / leverage } else { 0.0 };
+                let rate =
+                    before + acceleration * kick + coordinate.centripetal(&now.poses, &now.velocities) * next / 2.0;
+                [last + weight * (wanted - rate) / kick, weight]
+            }
             // A strong damper would ring if it were taken at the mean of the two speeds. It is taken at the next, less what
             // the last acceleration would add to the present one.
-            Law::Spring { stiffness, rest, damping } => {
-                [-stiffness * (value - rest) - damping * (before + acceleration * self.last / 2.0), damping * kick]
-            }
-            Law::Push(ref signal) => [signal.at(time), 0.0],
-            Law::Feedback(_) => unreachable!("an island with feedback takes no long substeps"),
+            Demand::Force(force) => [force, if let Law::Spring { damping, .. } = law { damping * kick } else { 0.0 }],
+            Demand::Feedback => unreachable!("an island with feedback takes no long substeps"),
         };
         Force::new(stencil, row, linear, Bounds::Within(law.most().unwrap_or(f64::INFINITY))).guessed_from(last, 0.0)
     }
@@ -82,7 +76,7 @@ impl Kick<'_> {
         // With no next substep, it is as if the last were taken again along straight lines.
         let ahead = if self.next > 0.0 { self.next } else { self.last };
         let deepening = ahead * (contact.site.rate(0, velocities.each_ref()) + centripetal * self.next / 2.0);
-        let Spring { force, stiffness } = Spring::of(contact);
+        let LinearLaw { force, stiffness } = LinearLaw::of(contact);
         let most = RECOVERY * contact.gentle_speed * self.next;
         let force = if self.next > 0.0 { force + stiffness * contact.drift.clamp(-most, most) } else { contact.load };
         let linear = [force + stiffness * deepening, stiffness * ahead * self.length()];
@@ -101,12 +95,12 @@ impl Kick<'_> {
 }
 
 /// A contact's law, made linear about its depth. That of an open one pulls, until it has closed.
-pub(super) struct Spring {
+pub(super) struct LinearLaw {
     force: f64,
     stiffness: f64,
 }
 
-impl Spring {
+impl LinearLaw {
     #[inline(always)]
     pub fn of(contact: &Contact) -> Self {
         if contact.depth() > 0.0 && contact.response.stiffness > 0.0 {

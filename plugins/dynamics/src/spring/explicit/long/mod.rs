@@ -9,7 +9,7 @@ mod length;
 mod solver;
 
 use candidates::{Candidate, Candidates, follow, has_overshot, is_ringing};
-use forces::{Kick, Spring};
+use forces::{Kick, LinearLaw};
 pub(in crate::spring) use length::usual_length;
 use length::{BREAK_EVEN, LEAST_PROPOSAL, bears, longest};
 use solver::Solver;
@@ -231,7 +231,7 @@ impl LongSubsteps {
         island.forces.iter_mut().zip(forces).for_each(|(own, force)| *own = force.value);
         for &Candidate { index, force, .. } in &self.candidates.list {
             let (contact, load) = (&mut island.contacts[index], forces[force].value);
-            self.depths[index] = contact.depth() + Spring::of(contact).deepening_for(load);
+            self.depths[index] = contact.depth() + LinearLaw::of(contact).deepening_for(load);
             contact.friction.x = if contact.law.friction > 0.0 && load > 0.0 { forces[force + 1].value } else { 0.0 };
             contact.load = load;
         }
