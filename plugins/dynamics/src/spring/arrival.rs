@@ -10,18 +10,32 @@ use crate::motion::Cubic;
 /// A drift too slow to cover the allowed error in this many seconds is no approach.
 pub(super) const LONGEST_DRIFT: f64 = 1.0;
 
-/// How long it is until the first contact closes, if each gap goes on as its rate and acceleration now would have it.
+/// How a gap closes if it goes on as its rate and acceleration now would have it.
+pub(super) struct Touch {
+    pub delay: f64,
+    pub speed: f64,
+}
+
+impl Touch {
+    /// None if it does not close.
+    #[inline]
+    pub fn of(gap: f64, rate: f64, acceleration: f64) -> Option<Self> {
+        let speed = (rate * rate + 2.0 * acceleration * gap).sqrt();
+        // The two forms of the root each keep their digits for one sign of the rate.
+        let delay = if rate > 0.0 { 2.0 * gap / (rate + speed) } else { (speed - rate) / acceleration };
+        (delay >= 0.0).then_some(Self { delay, speed })
+    }
+}
+
+/// How long it is until the first contact closes.
 pub(super) fn predict(contacts: &[Contact], now: &Kinematics) -> f64 {
-    let arrival = |contact: &Contact| {
+    let touch = |contact: &Contact| {
         let (gap, rate) = (-contact.depth(), contact.history.rate);
         let is_watched =
             if contact.is_engaged { gap > 0.0 && rate > contact.gentle_speed } else { !contact.site.is_loose };
-        let speed = is_watched.then(|| (rate * rate + 2.0 * contact.closing(now) * gap).sqrt())?;
-        // The two forms of the root each keep their digits for one sign of the rate.
-        let delay = if rate > 0.0 { 2.0 * gap / (rate + speed) } else { (speed - rate) / contact.closing(now) };
-        (delay >= 0.0).then_some(delay)
+        is_watched.then(|| Touch::of(gap, rate, contact.rate(&now.accelerations) + contact.centripetal(now)))?
     };
-    contacts.iter().filter_map(arrival).fold(f64::INFINITY, f64::min)
+    contacts.iter().filter_map(touch).map(|touch| touch.delay).fold(f64::INFINITY, f64::min)
 }
 
 /// Follows a watched contact through the stages of a step of this `length`. Gives the share at which it closed, or else

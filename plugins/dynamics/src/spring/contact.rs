@@ -143,11 +143,16 @@ impl Contact {
         self.site.rate(0, [&velocities[self.bodies[0]], &velocities[self.bodies[1]]])
     }
 
-    /// The second derivative of its depth.
-    pub(super) fn closing(&self, now: &Kinematics) -> f64 {
+    /// The part of its depth's second derivative that comes from the velocities.
+    #[inline]
+    pub(super) fn centripetal(&self, now: &Kinematics) -> f64 {
         let [a, b] = self.bodies;
-        self.rate(&now.accelerations)
-            + self.site.centripetal([&now.poses[a], &now.poses[b]], [&now.velocities[a], &now.velocities[b]])
+        self.site.centripetal([&now.poses[a], &now.poses[b]], [&now.velocities[a], &now.velocities[b]])
+    }
+
+    /// Whether at most one other contact bears, where this many are `loaded` in all.
+    pub(super) fn is_alone(&self, loaded: usize) -> bool {
+        loaded <= usize::from(self.load > 0.0) + 1
     }
 
     pub(super) fn hair(&self) -> f64 {

@@ -13,6 +13,7 @@ use crate::contact::{Partner, Response, Site};
 use crate::model::Twist;
 use crate::motion::Setup;
 use crate::spring::Contact;
+use crate::spring::arrival::Touch;
 use crate::spring::flats::{self, Flat, SHARING};
 use crate::spring::island::Island;
 use crate::spring::members::Members;
@@ -355,14 +356,17 @@ impl Contacts {
 
     /// How long it is until an open contact closes briskly at its present rate, if that is `within` some time.
     pub fn next_touch(&self, island: &mut Island, now: &Kinematics, within: f64) -> Option<f64> {
-        let delay = |(running, contact): (&Running, &mut Contact)| {
+        let touch = |(running, contact): (&Running, &mut Contact)| {
             let may_close = running.wake <= self.odometers.reading_after(running.bodies, within);
             let is_open = may_close && contact.load == 0.0 && !contact.site.is_loose;
             let rate = is_open.then(|| contact.rate(&now.velocities)).filter(|rate| *rate > contact.gentle_speed)?;
-            contact.site.follow(contact.bodies.map(|body| &now.poses[body])).then(|| -contact.depth() / rate)
+            contact
+                .site
+                .follow(contact.bodies.map(|body| &now.poses[body]))
+                .then(|| Touch::of(-contact.depth(), rate, 0.0))?
         };
-        let delays = self.running.iter().zip(&mut island.contacts).filter_map(delay);
-        delays.filter(|delay| (0.0..within).contains(delay)).reduce(f64::min)
+        let touches = self.running.iter().zip(&mut island.contacts).filter_map(touch);
+        touches.map(|touch| touch.delay).filter(|delay| *delay < within).reduce(f64::min)
     }
 
     /// The lighter body of the contact that was last lively.

@@ -203,8 +203,7 @@ impl Contacts {
             fine = fine.min((grip::SPRING * own.share.grip * give / friction).sqrt());
             own.share.friction =
                 friction.max(grip::SPRING * own.share.grip * GIVE[0] * contact.tolerance * clock.frequency.powi(2));
-            let is_alone = loaded <= usize::from(contact.load > 0.0) + 1;
-            let keenness = if is_alone && own.vigour > 0.0 {
+            let keenness = if contact.is_alone(loaded) && own.vigour > 0.0 {
                 1.0
             } else {
                 (own.vigour / (FULL_VIGOUR * contact.gentle_speed)).min(1.0)

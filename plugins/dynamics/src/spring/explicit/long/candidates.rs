@@ -3,13 +3,15 @@
 use super::Burst;
 use super::forces::LinearLaw;
 use super::solver::Solver;
+use crate::Mechanism;
 use crate::model::{Pose, Twist};
 use crate::spring::Contact;
-use crate::spring::arrival::LONGEST_DRIFT;
+use crate::spring::arrival::{LONGEST_DRIFT, Touch};
 
-/// A gap is watched while this many substeps at its bodies' speeds and accelerations would close it, or it is within so
-/// many allowed errors of that.
-const NOTICE: [f64; 2] = [2.0, 12.0];
+/// A gap is watched while this many substeps at its bodies' speeds and accelerations would close it.
+const LOOKAHEAD: f64 = 2.0;
+/// It is also watched within this many allowed errors of that.
+const NEARBY: f64 = 12.0;
 /// A touch with nothing to press it home may land dead only if it is slower than this share of the island's fastest body.
 const NEGLIGIBLE: f64 = 0.01;
 /// A contact's depth lags its load by a substep. That error does not add up, so it may be this many allowed errors.
@@ -34,12 +36,26 @@ pub(super) struct Candidates {
     pub list: Vec<Candidate>,
     /// For each body, its pose at the end of the solved substep and its move there.
     ends: Vec<(Pose, Twist)>,
+    /// The length of substep that the sites were last followed for.
+    pub length: f64,
+    /// How far a gap could close within that, besides by its bodies' speeds.
+    margin: f64,
 }
 
 impl Candidates {
-    /// Lists the contacts that may bear within a `length`, and gives the time until one of them is in a blow that must not land dead.
-    pub fn choose(&mut self, burst: &Burst, length: f64) -> f64 {
-        let (now, margin, mut touch) = (&*burst.now, margin(burst, length), f64::INFINITY);
+    /// Moves the sites that may close within a `length` to the present poses.
+    pub fn follow(&mut self, burst: &mut Burst, length: f64) {
+        let members = &burst.island.members;
+        let margins = members.bodies.iter().zip(&members.inertias).map(|(&body, own)| {
+            LOOKAHEAD * own.reach(&burst.now.accelerations[body]) * length * length + NEARBY * own.tolerance
+        });
+        (self.length, self.margin) = (length, margins.fold(0.0, f64::max));
+        burst.contacts.follow(burst.setup, burst.island, burst.now, LOOKAHEAD * length, self.margin);
+    }
+
+    /// Lists those of them that may bear, and gives the time until one is in a blow that must not land dead.
+    pub fn choose(&mut self, burst: &Burst) -> f64 {
+        let (now, length, mut delay) = (&*burst.now, self.length, f64::INFINITY);
         let bodies = burst.island.members.bodies.iter().zip(&burst.island.members.inertias);
         let fastest = bodies.map(|(&body, own)| own.reach(&now.velocities[body])).fold(0.0, f64::max);
         let loaded = burst.island.contacts.iter().filter(|contact| contact.load > 0.0).count();
@@ -49,34 +65,27 @@ impl Candidates {
             if contact.site.is_loose || running.is_lost() {
                 continue;
             }
-            let ([a, b], gap) = (contact.bodies, (-contact.depth()).max(0.0));
-            let centripetal =
-                contact.site.centripetal([&now.poses[a], &now.poses[b]], [&now.velocities[a], &now.velocities[b]]);
+            let (gap, centripetal) = ((-contact.depth()).max(0.0), contact.centripetal(now));
             let is_in_blow = contact.history.lively_until > burst.clock.time;
             if contact.load == 0.0 || is_in_blow {
                 let acceleration = contact.rate(&now.accelerations);
                 let rate = contact.rate(&now.velocities) + acceleration * burst.clock.last / 2.0;
-                if gap > margin + NOTICE[0] * length * (rate + centripetal * length).max(0.0) {
+                if gap > self.margin + LOOKAHEAD * length * (rate + centripetal * length).max(0.0) {
                     continue;
                 }
                 let closing = acceleration + centripetal;
-                // The gentle speed is that of a low bounce under gravity. Pressed less than that, a part bounces further.
-                let pressed =
-                    contact.gentle_speed * (closing.max(0.0) / burst.setup.mechanism.standard_gravity()).sqrt();
-                // With few contacts a blow is cheap to follow, and its peak is a large share of the load.
-                let is_alone = loaded <= usize::from(contact.load > 0.0) + 1 && contact.history.rebound.is_none();
-                let dead = if is_alone { 0.0 } else { pressed.max(NEGLIGIBLE * fastest).min(contact.gentle_speed) };
-                let dead = dead.max(contact.tolerance / LONGEST_DRIFT);
-                let speed = (rate * rate + 2.0 * closing * gap).sqrt();
+                let dead = dead_speed(&burst.setup.mechanism, contact, closing, loaded, fastest);
                 if is_in_blow && contact.history.approach > dead {
-                    touch = 0.0;
-                } else if contact.load == 0.0 && speed > dead && rate + speed > 0.0 {
-                    touch = touch.min(2.0 * gap / (rate + speed));
+                    delay = 0.0;
+                } else if let Some(touch) =
+                    Touch::of(gap, rate, closing).filter(|touch| contact.load == 0.0 && touch.speed > dead)
+                {
+                    delay = delay.min(touch.delay);
                 }
             }
             self.list.push(Candidate { index, centripetal, force: 0 });
         }
-        touch
+        delay
     }
 
     /// Lists those that bear now.
@@ -107,7 +116,7 @@ impl Candidates {
             let predicted =
                 contact.site.depth + contact.site.rate(0, [&first, &second]) + *centripetal * next * next / 2.0;
             let is_bearing = solver.forces[*force].value > 0.0;
-            if !is_bearing && predicted < -NOTICE[1] * contact.tolerance {
+            if !is_bearing && predicted < -NEARBY * contact.tolerance {
                 continue;
             }
             let elsewhere = || {
@@ -147,19 +156,15 @@ impl Candidates {
     }
 }
 
-/// Moves the sites that may close within a `length` to the present poses.
-pub(super) fn follow(burst: &mut Burst, length: f64) {
-    let margin = margin(burst, length);
-    burst.contacts.follow(burst.setup, burst.island, burst.now, NOTICE[0] * length, margin);
-}
-
-/// How far a gap could close within a `length` besides by its bodies' speeds.
-fn margin(burst: &Burst, length: f64) -> f64 {
-    let members = &burst.island.members;
-    let margins = members.bodies.iter().zip(&members.inertias).map(|(&body, own)| {
-        NOTICE[0] * own.reach(&burst.now.accelerations[body]) * length * length + NOTICE[1] * own.tolerance
-    });
-    margins.fold(0.0, f64::max)
+/// The greatest speed at which a contact may land dead, if its gap is `closing` with this acceleration. In its island so
+/// many contacts are `loaded`, and the `fastest` body has this speed.
+fn dead_speed(mechanism: &Mechanism, contact: &Contact, closing: f64, loaded: usize, fastest: f64) -> f64 {
+    // The gentle speed is that of a low bounce under gravity. Pressed less than that, a part bounces further.
+    let pressed = contact.gentle_speed * (closing.max(0.0) / mechanism.standard_gravity()).sqrt();
+    // With few contacts a blow is cheap to follow, and its peak is a large share of the load.
+    let is_followed = contact.is_alone(loaded) && contact.history.rebound.is_none();
+    let dead = if is_followed { 0.0 } else { pressed.max(NEGLIGIBLE * fastest).min(contact.gentle_speed) };
+    dead.max(contact.tolerance / LONGEST_DRIFT)
 }
 
 /// Whether some loaded contact still vibrates by more than its allowed error.

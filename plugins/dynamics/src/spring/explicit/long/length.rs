@@ -7,7 +7,7 @@ use crate::spring::island::Island;
 use crate::spring::workspace::Kinematics;
 
 /// A long substep costs about as much as this many short ones, so a shorter one is not worth taking.
-pub(super) const BREAK_EVEN: f64 = 6.0;
+pub(super) const SHORTEST: f64 = 6.0;
 /// However badly the last one went, the next is first tried at this many short ones.
 pub(super) const LEAST_PROPOSAL: f64 = 10.0;
 /// The longest at the usual accuracy: in seconds, as the share of its size that a body moves by, and as a spring's phase.

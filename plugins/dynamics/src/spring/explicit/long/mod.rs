@@ -8,10 +8,10 @@ mod forces;
 mod length;
 mod solver;
 
-use candidates::{Candidate, Candidates, follow, has_overshot, is_ringing};
+use candidates::{Candidate, Candidates, has_overshot, is_ringing};
 use forces::{Kick, LinearLaw};
 pub(in crate::spring) use length::usual_length;
-use length::{BREAK_EVEN, LEAST_PROPOSAL, bears, longest};
+use length::{LEAST_PROPOSAL, SHORTEST, bears, longest};
 use solver::Solver;
 
 use super::contacts::Contacts;
@@ -90,7 +90,7 @@ impl LongSubsteps {
     #[inline(never)]
     pub fn take(&mut self, burst: &mut Burst, [least, most]: [f64; 2]) -> Outcome {
         let (short, began) = (burst.island.control.substep, burst.clock.time);
-        self.delay = (2.0 * self.delay).max(BREAK_EVEN * short);
+        self.delay = (2.0 * self.delay).max(SHORTEST * short);
         self.resumes = began + self.delay;
         if is_ringing(burst) {
             let proposal = &mut burst.island.control.long_substep;
@@ -100,9 +100,10 @@ impl LongSubsteps {
         let longest = longest(burst.setup, burst.island, burst.now);
         let mut is_over = false;
         self.restore_accelerations(burst);
+        self.candidates.follow(burst, burst.island.control.long_substep.min(longest));
         while !is_over {
             let is_first = burst.clock.time == began;
-            let Some(next) = self.next_substep(burst, longest, most, is_first) else { break };
+            let Some(next) = self.next_substep(burst, most, is_first) else { break };
             self.kick(burst, next);
             burst.clock.time = if next == most - burst.clock.time { most } else { burst.clock.time + next };
             self.count += 1;
@@ -125,7 +126,7 @@ impl LongSubsteps {
         self.kick(burst, 0.0);
         self.restore_accelerations(burst);
         burst.contacts.restart(burst.island, burst.now);
-        (self.resumes, self.delay) = (self.resumes.max(burst.clock.time + BREAK_EVEN * short), 0.0);
+        (self.resumes, self.delay) = (self.resumes.max(burst.clock.time + SHORTEST * short), 0.0);
         if is_over { Outcome::Finished } else { Outcome::Interrupted }
     }
 
@@ -136,19 +137,15 @@ impl LongSubsteps {
     }
 
     /// Solves for the longest substep that is calm and accurate, if that is worth taking.
-    fn next_substep(&mut self, burst: &mut Burst, longest: f64, most: f64, is_first: bool) -> Option<f64> {
+    fn next_substep(&mut self, burst: &mut Burst, most: f64, is_first: bool) -> Option<f64> {
         let (short, left) = (burst.island.control.substep, most - burst.clock.time);
-        let mut wanted = burst.island.control.long_substep.min(longest);
-        if is_first {
-            follow(burst, wanted);
-        }
-        let touch = self.candidates.choose(burst, wanted);
-        if touch < (BREAK_EVEN + LEAD) * short {
+        let touch = self.candidates.choose(burst);
+        if touch < (SHORTEST + LEAD) * short {
             (self.resumes, self.delay) = (burst.clock.time + touch + LEAD * short, 0.0);
             return None;
         }
-        wanted = wanted.min(touch - LEAD * short);
-        while wanted.min(left) >= BREAK_EVEN * short || (wanted >= left && !is_first) {
+        let mut wanted = self.candidates.length.min(touch - LEAD * short);
+        while wanted.min(left) >= SHORTEST * short || (wanted >= left && !is_first) {
             // Two equal substeps to the end are better than a long one and a sliver.
             let next = if wanted >= left { left } else { wanted.min(left / 2.0) };
             let is_solved = self.solve(burst, next)
@@ -168,7 +165,7 @@ impl LongSubsteps {
 
     /// Brings the contacts to the end of a substep, ready for one of this `length`.
     fn arrive(&mut self, burst: &mut Burst, length: f64) {
-        follow(burst, length);
+        self.candidates.follow(burst, length);
         for &Candidate { index, .. } in &self.candidates.list {
             if let Some(heir) = burst.contacts.hand_on(&mut burst.island.contacts, index) {
                 self.depths[heir] = self.depths[index];
