@@ -51,16 +51,17 @@ pub(super) fn pair_up<'a>(
     (0..all.len()).map(|number| [flat(number, 0), flat(number, 1)]).collect()
 }
 
-/// The length that an end's `load` would cover at the pressure there, given each partner's distance and load.
+/// The length that an end's `load` would cover at the pressure there.
 ///
 /// The pressure runs straight along the flat and has the resultant of the two loads. Where that is outside the middle
 /// third, part of the flat lifts.
-pub(super) fn bearing_length(load: f64, partners: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let of_flank = |(length, other): (f64, f64)| match () {
+#[inline]
+pub(super) fn bearing_length(load: f64, partners: &[Option<Partner>; 2]) -> f64 {
+    let of_flank = |&Partner { distance: length, load: other, .. }: &Partner| match () {
         () if other >= load => length / 2.0,
         () if 2.0 * other >= load => length * load / (4.0 * load - 2.0 * other),
         () => 1.5 * length * load * other / (load + other).powi(2),
     };
     // An empty sum would be −0, and a pressure on that negative.
-    partners.map(of_flank).fold(0.0, |sum, own| sum + own)
+    partners.iter().flatten().map(of_flank).fold(0.0, |sum, own| sum + own)
 }

@@ -30,9 +30,8 @@ pub(super) struct Running {
     /// The reading of its bodies' odometers before which it cannot close, and that at which it was last followed.
     wake: f64,
     seen: f64,
-    bodies: [usize; 2],
     /// The places of its pair's contacts.
-    group: std::ops::Range<usize>,
+    pub group: std::ops::Range<usize>,
     /// The places of its bodies in the island.
     pub places: [usize; 2],
     flats: [Option<Flat>; 2],
@@ -47,7 +46,7 @@ pub(super) struct Running {
     /// The speed that its energy would give the mass that it meets.
     stored_speed: f64,
     /// Sticking is a spring and a damper, as stiff as the substep bears. This is the spring's force.
-    stuck: Vec2,
+    pub stuck: Vec2,
     pub share: Share,
 }
 
@@ -60,12 +59,26 @@ pub(super) struct Contacts {
     pub odometers: Odometers,
     pub(super) budget: Budget,
     /// Until when some contact is lively, and the place of the last that was.
-    lively: (f64, usize),
+    pub lively: (f64, usize),
 }
 
 impl Running {
     pub fn is_lost(&self) -> bool {
         self.wake == f64::INFINITY
+    }
+
+    /// Its contact's depth. One whose site is lost counts as clear.
+    #[inline(always)]
+    pub fn depth(&self, contact: &Contact) -> f64 {
+        if self.is_lost() { contact.depth().min(-contact.tolerance) } else { contact.depth() }
+    }
+
+    /// Leaves its contact unfollowed until its gap could have closed. One that bears is always followed.
+    #[inline(always)]
+    pub fn sleep(&mut self, contact: &Contact) {
+        if !self.is_lost() {
+            self.wake = if contact.load > 0.0 { 0.0 } else { self.seen - contact.depth() };
+        }
     }
 }
 
@@ -83,7 +96,6 @@ impl Contacts {
             self.running.extend(group.iter().map(|contact| Running {
                 wake: 0.0,
                 seen: 0.0,
-                bodies: contact.bodies,
                 group: range.clone(),
                 places: contact.bodies.map(|body| places[body]),
                 flats: [None; 2],
@@ -120,7 +132,7 @@ impl Contacts {
     pub fn follow(&mut self, setup: &Setup, island: &mut Island, now: &Kinematics, soon: f64, margin: f64) {
         self.awake.clear();
         for (index, (running, contact)) in self.running.iter_mut().zip(&mut island.contacts).enumerate() {
-            if running.wake > self.odometers.reading_after(running.bodies, soon) + margin {
+            if running.wake > self.odometers.reading_after(contact.bodies, soon) + margin {
                 continue;
             }
             let is_followed = contact.site.follow([&now.poses[contact.bodies[0]], &now.poses[contact.bodies[1]]]);
@@ -128,7 +140,7 @@ impl Contacts {
                 && !contact.site.is_spent()
                 && !(contact.law.needs_profile() && contact.depth() > -contact.tolerance)
             {
-                running.seen = self.odometers.reading(running.bodies);
+                running.seen = self.odometers.reading(contact.bodies);
             } else {
                 self.astray.push(index);
             }
@@ -149,7 +161,7 @@ impl Contacts {
             (contact.pair.among(mechanism, &now.poses), contact.pair.widths(mechanism)[0].min(mechanism.extent));
         let others = || running.group.clone().filter(|&other| other != index && !self.running[other].is_lost());
         let is_free = |site: &Site| !others().any(|other| contacts[other].site.coincides(site, scale));
-        let reading = self.odometers.reading(running.bodies);
+        let reading = self.odometers.reading(contact.bodies);
         let travel = SLIDING * (reading - running.seen);
         let successor =
             || (!contact.site.is_loose).then(|| placed.successor(&contact.site, travel, contact.tolerance, is_free))?;
@@ -167,8 +179,11 @@ impl Contacts {
     }
 
     /// The other ends of a contact's flats, where either is deep enough for them to share a load.
-    #[inline]
-    fn partners(&mut self, contacts: &[Contact], index: usize) -> [Option<Partner>; 2] {
+    #[inline(always)]
+    pub fn partners(&mut self, contacts: &[Contact], index: usize) -> [Option<Partner>; 2] {
+        if self.running[index].flats.iter().all(Option::is_none) {
+            return [None; 2];
+        }
         let (own, Running { flats, group, .. }) = (&contacts[index], &self.running[index]);
         let (first, depth, reading) = (group.start, own.depth(), self.odometers.reading(own.bodies));
         flats.map(|flat| {
@@ -210,12 +225,11 @@ impl Contacts {
         }
         for number in 0..self.awake.len() {
             let index = self.awake[number];
-            let has_flat = self.running[index].flats.iter().any(Option::is_some);
-            let partners = if has_flat { self.partners(&island.contacts, index) } else { [None; 2] };
+            let partners = self.partners(&island.contacts, index);
             let (contact, running) = (&mut island.contacts[index], &mut self.running[index]);
             let velocities = [&now.velocities[contact.bodies[0]], &now.velocities[contact.bodies[1]]];
-            let (depth, rate, last_rate) = (contact.depth(), contact.site.rate(0, velocities), contact.history.rate);
-            let depth = if running.is_lost() { depth.min(-contact.tolerance) } else { depth };
+            let (depth, rate, last_rate) =
+                (running.depth(contact), contact.site.rate(0, velocities), contact.history.rate);
             contact.remember(depth, rate);
             let crossing = || {
                 if running.is_lost() {
@@ -225,7 +239,7 @@ impl Contacts {
                 }
             };
             recorder.changes.extend(contact.note_touch(depth, mechanism.rounding(), crossing));
-            let has_partner = has_flat && partners.iter().any(Option::is_some);
+            let has_partner = partners.iter().any(Option::is_some);
             let (is_closed, is_new) = (depth > 0.0 || has_partner, !running.is_near);
             let is_near = is_closed || -depth < NOTICE * rate.max(2.0 * rate - last_rate) * clock.substep;
             if is_near != running.is_near && (is_near || rate < 0.0) {
@@ -236,9 +250,7 @@ impl Contacts {
                 }
             }
             if !is_closed {
-                if !running.is_lost() {
-                    running.wake = if contact.load > 0.0 { 0.0 } else { running.seen - depth };
-                }
+                running.sleep(contact);
                 if running.is_near {
                     self.lively = (
                         self.lively.0.max(if running.vigour > 0.0 && rate > 0.0 { f64::INFINITY } else { 0.0 }),
@@ -264,11 +276,7 @@ impl Contacts {
             let (rise, last_rise) = (load - contact.load, std::mem::replace(&mut running.rise, load - contact.load));
             let is_peak = rise > 0.0 && 2.0 * rise < last_rise;
             recorder.wants_node |= running.share.is_resolved && (is_peak || (load == 0.0 && contact.load > 0.0));
-            contact.load = load;
-            if has_flat {
-                contact.flat =
-                    flats::bearing_length(load, partners.iter().flatten().map(|other| (other.distance, other.load)));
-            }
+            (contact.load, contact.flat) = (load, flats::bearing_length(load, &partners));
             self.budget.watch(contact, running, stored_speed, clock);
             if contact.history.lively_until > self.lively.0 {
                 self.lively = (contact.history.lively_until, index);
@@ -287,69 +295,6 @@ impl Contacts {
         }
     }
 
-    /// A watched contact may slide on to a loaded one's place first, so that the loaded one is lost or goes elsewhere. This
-    /// then gives its load to that heir.
-    pub fn hand_on(&self, contacts: &mut [Contact], index: usize) -> Option<usize> {
-        let (own, running) = (&contacts[index], &self.running[index]);
-        let is_gone = running.is_lost() || own.site.is_loose;
-        if own.load == 0.0 || running.group.len() == 1 || (own.depth() > -own.hair() && !is_gone) {
-            return None;
-        }
-        let is_heir = |&other: &usize| {
-            let heir = &contacts[other];
-            let least = if is_gone { -heir.tolerance } else { 0.0 };
-            !self.running[other].is_lost() && heir.load == 0.0 && heir.depth() > least && heir.site.follows(&own.site)
-        };
-        let distance = |other: &usize| contacts[*other].site.distance_to(&own.site);
-        let heir = running.group.clone().filter(is_heir).min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-        (contacts[heir].load, contacts[heir].friction, contacts[heir].history) = (own.load, own.friction, own.history);
-        (contacts[index].load, contacts[index].friction) = Default::default();
-        Some(heir)
-    }
-
-    /// Takes note of the depths at the end of a long substep, whose loads they keep.
-    pub fn settle(&mut self, setup: &Setup, island: &mut Island, clock: &Clock, recorder: &mut Recorder) {
-        for number in 0..self.awake.len() {
-            let index = self.awake[number];
-            let has_flat = self.running[index].flats.iter().any(Option::is_some);
-            let partners = if has_flat { self.partners(&island.contacts, index) } else { [None; 2] };
-            let (contact, running) = (&mut island.contacts[index], &mut self.running[index]);
-            let depth = if running.is_lost() { contact.depth().min(-contact.tolerance) } else { contact.depth() };
-            contact.remember(depth, (depth - contact.history.depth) / clock.last);
-            recorder.changes.extend(contact.note_touch(depth, setup.mechanism.rounding(), || clock.time));
-            if running.is_lost() || contact.site.is_loose {
-                (contact.load, contact.friction, contact.response) = Default::default();
-                continue;
-            }
-            contact.response = contact.respond(&setup.mechanism, depth, &partners);
-            // The law was taken to be linear. Short substeps would ring if they found another force at this depth.
-            let (Response { force, stiffness, .. }, load) = (contact.response, contact.load);
-            if load > 0.0 && force > 0.0 && partners.iter().all(Option::is_none) {
-                contact.set_depth(Some(depth + (load - force) / stiffness));
-                contact.response.force = load;
-            }
-            running.wake = if contact.load > 0.0 { 0.0 } else { running.seen - depth };
-            if contact.load > 0.0 {
-                (contact.history.approach, contact.history.lively_until) = (0.0, 0.0);
-                contact.flat = flats::bearing_length(
-                    contact.load,
-                    partners.iter().flatten().map(|other| (other.distance, other.load)),
-                );
-            }
-        }
-    }
-
-    /// Readies them for short substeps after long ones.
-    pub fn restart(&mut self, island: &mut Island, now: &Kinematics) {
-        for (running, contact) in self.running.iter_mut().zip(&mut island.contacts) {
-            (running.is_near, running.vigour, running.stuck) = (false, 0.0, contact.friction);
-            let rate = contact.rate(&now.velocities);
-            (contact.history.rate, contact.history.approach) =
-                (rate, if contact.load > 0.0 { 0.0 } else { rate.max(0.0) });
-        }
-        (self.budget.is_stale, self.lively.0) = (true, 0.0);
-    }
-
     pub fn is_quiet(&self, clock: &Clock) -> bool {
         self.lively.0 <= clock.time
     }
@@ -357,7 +302,7 @@ impl Contacts {
     /// How long it is until an open contact closes briskly at its present rate, if that is `within` some time.
     pub fn next_touch(&self, island: &mut Island, now: &Kinematics, within: f64) -> Option<f64> {
         let touch = |(running, contact): (&Running, &mut Contact)| {
-            let may_close = running.wake <= self.odometers.reading_after(running.bodies, within);
+            let may_close = running.wake <= self.odometers.reading_after(contact.bodies, within);
             let is_open = may_close && contact.load == 0.0 && !contact.site.is_loose;
             let rate = is_open.then(|| contact.rate(&now.velocities)).filter(|rate| *rate > contact.gentle_speed)?;
             contact

@@ -128,15 +128,12 @@ fn record(
         friction: last.friction,
         ..*start
     };
-    contact.flat = flats::bearing_length(
-        last.load,
-        partners(group, number, 2).iter().flatten().map(|other| (other.distance, other.load)),
-    );
+    let partners = partners(group, number, 2);
+    contact.flat = flats::bearing_length(last.load, &partners);
     let is_stiff = contact.stiffness() * rows.mobility * step.length.powi(2) > QUASI_STATIC;
     let borne = |load: f64, elastic: f64| if is_stiff && elastic > 2.0 * load { load / elastic } else { 1.0 };
     let energies = stages.map(|own| own.response.energy * borne(own.load, own.response.force).powi(2));
     if is_stiff && contact.depth() > 0.0 {
-        let partners = partners(group, number, 2);
         let share = borne(last.load, contact.respond(step.mechanism, contact.depth(), &partners).force);
         if share < 1.0 {
             contact.bias += contact.depth() * (1.0 - share);

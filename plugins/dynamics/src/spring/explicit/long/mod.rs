@@ -7,6 +7,7 @@ mod candidates;
 mod forces;
 mod length;
 mod solver;
+mod upkeep;
 
 use candidates::{Candidate, Candidates, has_overshot, is_ringing};
 use forces::{Kick, LinearLaw};
@@ -125,7 +126,7 @@ impl LongSubsteps {
         self.solve(burst, 0.0);
         self.kick(burst, 0.0);
         self.restore_accelerations(burst);
-        burst.contacts.restart(burst.island, burst.now);
+        upkeep::restart(burst);
         (self.resumes, self.delay) = (self.resumes.max(burst.clock.time + SHORTEST * short), 0.0);
         if is_over { Outcome::Finished } else { Outcome::Interrupted }
     }
@@ -167,7 +168,7 @@ impl LongSubsteps {
     fn arrive(&mut self, burst: &mut Burst, length: f64) {
         self.candidates.follow(burst, length);
         for &Candidate { index, .. } in &self.candidates.list {
-            if let Some(heir) = burst.contacts.hand_on(&mut burst.island.contacts, index) {
+            if let Some(heir) = upkeep::hand_on(burst, index) {
                 self.depths[heir] = self.depths[index];
             }
         }
@@ -175,7 +176,7 @@ impl LongSubsteps {
             let contact = &mut burst.island.contacts[index];
             contact.set_depth((contact.load > 0.0).then(|| self.depths[index]));
         }
-        burst.contacts.settle(burst.setup, burst.island, burst.clock, burst.recorder);
+        upkeep::settle(burst);
     }
 
     fn solve(&mut self, burst: &Burst, next: f64) -> bool {
