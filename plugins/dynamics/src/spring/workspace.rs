@@ -1,6 +1,6 @@
 //! Scratch space that serves every island in turn. Nothing in it outlives a step, so it never changes a result.
 
-use super::explicit::Burst;
+use super::explicit::Scratch;
 use super::implicit::Solver;
 use super::island::Island;
 use super::linear::{FIXED, Projector};
@@ -38,7 +38,7 @@ pub(super) struct Workspace {
     /// The boxes of the pieces that never move.
     pub fixed: Vec<(PieceId, Aabb)>,
     pub solver: Solver,
-    pub burst: Burst,
+    pub burst: Scratch,
     pub projector: Projector,
 }
 
@@ -52,7 +52,7 @@ impl Workspace {
         Self {
             places: vec![FIXED; mechanism.bodies.len()],
             solver: Solver::new(&start),
-            burst: Burst::new(mechanism.bodies.len()),
+            burst: Scratch::new(mechanism.bodies.len()),
             projector: Projector::default(),
             end: start.clone(),
             start,

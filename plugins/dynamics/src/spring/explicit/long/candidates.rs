@@ -50,7 +50,7 @@ impl Candidates {
             LOOKAHEAD * own.reach(&burst.now.accelerations[body]) * length * length + NEARBY * own.tolerance
         });
         (self.length, self.margin) = (length, margins.fold(0.0, f64::max));
-        burst.contacts.follow(burst.setup, burst.island, burst.now, LOOKAHEAD * length, self.margin);
+        burst.contacts.follow(burst.setup, &mut burst.island, burst.now, LOOKAHEAD * length, self.margin);
     }
 
     /// Lists those of them that may bear, and gives the time until one is in a blow that must not land dead.
@@ -98,7 +98,7 @@ impl Candidates {
     /// Measures the depths where the solved substep ends, and says whether any was mispredicted, as one is that slides on to
     /// another arc. Its centripetal acceleration is then made that which gives the right depth.
     pub fn correct(&mut self, burst: &Burst, solver: &Solver, next: f64) -> bool {
-        let (mechanism, island, now) = (&*burst.setup.mechanism, &*burst.island, &*burst.now);
+        let (mechanism, island, now) = (&*burst.setup.mechanism, &burst.island, &*burst.now);
         let kick = (burst.clock.last + next) / 2.0;
         self.ends.clear();
         self.ends.extend(island.members.bodies.iter().zip(&solver.accelerations).map(|(&body, acceleration)| {

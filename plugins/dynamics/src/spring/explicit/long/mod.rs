@@ -15,15 +15,11 @@ pub(in crate::spring) use length::usual_length;
 use length::{LEAST_PROPOSAL, SHORTEST, bears, longest};
 use solver::Solver;
 
-use super::contacts::Contacts;
-use super::recorder::Recorder;
-use super::{Clock, advance, has_strayed};
+use super::{Burst, Ending};
 use crate::model::Twist;
-use crate::motion::Setup;
 use crate::spring::island::Island;
 use crate::spring::linear::{Pattern, Stencil};
 use crate::spring::step::LEAD;
-use crate::spring::workspace::Kinematics;
 
 /// The next is this share of the one that would just meet the allowed error, and between these multiples of the last.
 const SAFETY: f64 = 0.8;
@@ -31,27 +27,13 @@ const CHANGE: [f64; 2] = [0.3, 2.0];
 /// The share of the allowed error that the solver may leave.
 const CONVERGED: f64 = 0.01;
 
-/// The burst that long substeps are taken in.
-pub(super) struct Burst<'a> {
-    pub setup: &'a Setup,
-    pub island: &'a mut Island,
-    pub places: &'a [usize],
-    pub start: &'a Kinematics,
-    pub now: &'a mut Kinematics,
-    pub contacts: &'a mut Contacts,
-    pub recorder: &'a mut Recorder,
-    pub clock: &'a mut Clock,
-}
-
 /// How a run of long substeps ended. If it took any, the velocities are those of the present time.
 pub(super) enum Outcome {
     NoneTaken,
     /// Short ones must go on.
     Interrupted,
     /// The burst is over.
-    Finished,
-    /// The last of them ran into something, and the burst must be taken back.
-    Overshot,
+    Ended(Ending),
 }
 
 #[derive(Debug, Default)]
@@ -81,15 +63,15 @@ impl LongSubsteps {
 
     /// Whether they are worth trying.
     #[inline(always)]
-    pub fn are_due(&self, island: &Island, contacts: &Contacts, clock: &Clock) -> bool {
+    pub fn are_due(&self, Burst { island, contacts, clock, .. }: &Burst) -> bool {
         island.control.long_substep > 0.0
             && clock.time >= self.resumes
             && (contacts.budget.frequency == 0.0 || contacts.is_quiet(clock))
     }
 
-    /// Takes as many as it can, at least until `least` and not past `most`.
+    /// Takes as many as it can.
     #[inline(never)]
-    pub fn take(&mut self, burst: &mut Burst, [least, most]: [f64; 2]) -> Outcome {
+    pub fn take(&mut self, burst: &mut Burst) -> Outcome {
         let (short, began) = (burst.island.control.substep, burst.clock.time);
         self.delay = (2.0 * self.delay).max(SHORTEST * short);
         self.resumes = began + self.delay;
@@ -98,25 +80,21 @@ impl LongSubsteps {
             (self.delay, *proposal) = (0.0, (CHANGE[0] * *proposal).max(LEAST_PROPOSAL * short));
             return Outcome::NoneTaken;
         }
-        let longest = longest(burst.setup, burst.island, burst.now);
+        let longest = longest(burst.setup, &burst.island, burst.now);
         let mut is_over = false;
         self.restore_accelerations(burst);
         self.candidates.follow(burst, burst.island.control.long_substep.min(longest));
         while !is_over {
             let is_first = burst.clock.time == began;
-            let Some(next) = self.next_substep(burst, most, is_first) else { break };
+            let Some(next) = self.next_substep(burst, is_first) else { break };
             self.kick(burst, next);
-            burst.clock.time = if next == most - burst.clock.time { most } else { burst.clock.time + next };
             self.count += 1;
-            is_over = (burst.clock.time >= least && !burst.island.control.keeps_bursting(burst.clock.time))
-                || burst.clock.time >= most
-                || burst.recorder.is_full()
-                || has_strayed(burst.island, burst.start, burst.now);
+            is_over = burst.has_served() || burst.is_at_limit() || burst.has_strayed();
             self.arrive(burst, burst.island.control.long_substep.min(longest));
             if has_overshot(burst) {
-                return Outcome::Overshot;
+                return Outcome::Ended(Ending::Overshot);
             }
-            is_over |= self.candidates.have_lost_track(burst) || !bears(burst.island);
+            is_over |= self.candidates.have_lost_track(burst) || !bears(&burst.island);
         }
         if burst.clock.time == began {
             return Outcome::NoneTaken;
@@ -128,7 +106,7 @@ impl LongSubsteps {
         self.restore_accelerations(burst);
         upkeep::restart(burst);
         (self.resumes, self.delay) = (self.resumes.max(burst.clock.time + SHORTEST * short), 0.0);
-        if is_over { Outcome::Finished } else { Outcome::Interrupted }
+        if is_over { Outcome::Ended(Ending::Long) } else { Outcome::Interrupted }
     }
 
     fn restore_accelerations(&self, burst: &mut Burst) {
@@ -138,8 +116,8 @@ impl LongSubsteps {
     }
 
     /// Solves for the longest substep that is calm and accurate, if that is worth taking.
-    fn next_substep(&mut self, burst: &mut Burst, most: f64, is_first: bool) -> Option<f64> {
-        let (short, left) = (burst.island.control.substep, most - burst.clock.time);
+    fn next_substep(&mut self, burst: &mut Burst, is_first: bool) -> Option<f64> {
+        let (short, left) = (burst.island.control.substep, burst.most - burst.clock.time);
         let touch = self.candidates.choose(burst);
         if touch < (SHORTEST + LEAD) * short {
             (self.resumes, self.delay) = (burst.clock.time + touch + LEAD * short, 0.0);
@@ -180,7 +158,7 @@ impl LongSubsteps {
     }
 
     fn solve(&mut self, burst: &Burst, next: f64) -> bool {
-        let (island, members) = (&*burst.island, &*burst.island.members);
+        let (island, members) = (&burst.island, &*burst.island.members);
         if self.stencils.is_empty() {
             self.lay_out(burst);
         }
@@ -203,7 +181,7 @@ impl LongSubsteps {
     }
 
     fn lay_out(&mut self, burst: &Burst) {
-        let (island, count) = (&*burst.island, burst.island.bodies.len());
+        let (island, count) = (&burst.island, burst.island.bodies.len());
         let links = island.links(burst.places, |_| true);
         if !self.pattern.fits(count, &links) {
             self.pattern = Pattern::new(count, links);
@@ -225,7 +203,7 @@ impl LongSubsteps {
 
     /// Takes the solved forces, and goes on by the `next` substep.
     fn kick(&mut self, burst: &mut Burst, next: f64) {
-        let (island, forces) = (&mut *burst.island, &self.solver.forces);
+        let (island, forces) = (&mut burst.island, &self.solver.forces);
         island.forces.iter_mut().zip(forces).for_each(|(own, force)| *own = force.value);
         for &Candidate { index, force, .. } in &self.candidates.list {
             let (contact, load) = (&mut island.contacts[index], forces[force].value);
@@ -240,8 +218,8 @@ impl LongSubsteps {
             burst.now.accelerations[body] = *acceleration;
         }
         burst.contacts.budget.frequency = 0.0;
-        burst.recorder.observe(&burst.setup.mechanism, island, burst.now, burst.contacts, burst.clock, next);
+        burst.record(next);
         burst.recorder.note_calm(burst.clock.time, next > 0.0);
-        advance(island, burst.now, burst.clock, &mut burst.contacts.odometers, next);
+        burst.advance(next);
     }
 }
