@@ -12,8 +12,6 @@ pub(super) const SHORTEST: f64 = 6.0;
 pub(super) const LEAST_PROPOSAL: f64 = 10.0;
 /// The longest at the usual accuracy: in seconds, as the share of its size that a body moves by, and as a spring's phase.
 const LONGEST: [f64; 3] = [1e-3, 0.02, 0.5];
-/// Over more short ones than this, a contact is so much stiffer than its bodies are heavy that rounding would show.
-const MOST_SHORT_ONES: f64 = 5e3;
 
 /// The length of an island's next long substep, or zero if it can take none. They need a contact that bears, and know
 /// only solids that meet in one plane.
@@ -46,7 +44,5 @@ pub(super) fn longest(setup: &Setup, island: &Island, now: &Kinematics) -> f64 {
         mobility = mobility.max(own.inverse.x + own.inverse.z * own.size * own.size);
     }
     let for_springs = LONGEST[2] / (members.stiffness * mobility).sqrt();
-    (LONGEST[0].min(LONGEST[1] / speed) * setup.mechanism.coarseness().sqrt())
-        .min(for_springs)
-        .min(MOST_SHORT_ONES * island.control.substep)
+    (LONGEST[0].min(LONGEST[1] / speed) * setup.mechanism.coarseness().sqrt()).min(for_springs)
 }
