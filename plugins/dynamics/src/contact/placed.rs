@@ -1,5 +1,7 @@
 //! A pair at given poses, and its sites there.
 
+use std::f64::consts::FRAC_PI_2;
+
 use clickwork_geometry::{Motion, Vec2, left};
 use nalgebra::Matrix3;
 
@@ -324,9 +326,27 @@ impl Placed<'_> {
         };
         let is_in_both =
             |offset: f64, slack: f64| (0..2).all(|side| is_inside(side, site.point + site.axes[0] * offset, slack));
+        let is_within_corner = |(tip, way): (Vec2, Vec2)| {
+            [0.25, 0.75]
+                .into_iter()
+                .all(|share| (0..2).all(|side| is_inside(side, (tip + way * share).push(0.0), slack)))
+        };
         [-0.25, 0.25].into_iter().all(|share| is_in_both(share * site.depth, slack))
+            || self.way_out_of_acute_corner(site).is_some_and(is_within_corner)
             || (site.depth > thin
                 && [-0.5, 0.5].into_iter().any(|way| is_in_both(way * (site.depth - thin), -thin / 4.0)))
+    }
+
+    /// A site's normal may leave an acute corner at once, through its side. This gives the tip of such a corner, and the
+    /// way from there along its bisector to the other piece's surface.
+    fn way_out_of_acute_corner(&self, site: &Site) -> Option<(Vec2, Vec2)> {
+        let Layout::Flat { outlines, frames, .. } = &self.layout else { return None };
+        let features = [0, 1].map(|side| outlines[side].feature(site.key.features[side]));
+        let owner = knob_of(features[0], features[1])?;
+        let (corner, bisector) = (features[owner], frames[owner].vector(features[owner].middle));
+        let cosine = bisector.dot(&site.axes[0].xy()) * if owner == 0 { 1.0 } else { -1.0 };
+        (corner.is_corner() && corner.sweep > FRAC_PI_2 && cosine > 0.0)
+            .then(|| (frames[owner].point(corner.center), bisector * (-site.depth / cosine)))
     }
 
     /// Whether the circle round one piece (0 or 1) is more than `reach` from the other's outline. If so, no turning

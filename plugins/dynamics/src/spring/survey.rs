@@ -98,7 +98,7 @@ struct Survey<'a> {
     occasion: Occasion,
     /// The longest that the next step may be.
     horizon: f64,
-    /// The greatest depth of any contact that was known.
+    /// The greatest depth of any contact that was known. A loose one does not count, since nothing holds it back.
     sunk: f64,
     /// Whether the last step may have lost a loaded site, and left it to be found. Long substeps find their own.
     has_heirs: bool,
@@ -114,7 +114,8 @@ impl Island {
     pub(super) fn survey(&mut self, setup: &Setup, workspace: &Workspace, occasion: Occasion) -> Result<(), f64> {
         let (mechanism, now, horizon) = (&*setup.mechanism, &workspace.end, self.horizon());
         let near = self.near_pairs(mechanism, workspace, horizon);
-        let sunk = self.contacts.iter().map(Contact::depth).fold(0.0, f64::max);
+        let sunk =
+            self.contacts.iter().filter(|contact| !contact.site.is_loose).map(Contact::depth).fold(0.0, f64::max);
         let contacts = Vec::with_capacity(self.contacts.len() + 2);
         let has_heirs = match occasion {
             Occasion::Step(_) => self.control.last_step.is_some() || !self.control.is_calm,
