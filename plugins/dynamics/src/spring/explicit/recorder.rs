@@ -151,6 +151,11 @@ impl Recorder {
         self.phase += contacts.budget.frequency * next;
     }
 
+    /// Ends the span here if it would otherwise be longer than `longest` by this `time`.
+    pub fn limit_span(&mut self, time: f64, longest: f64) {
+        self.wants_node |= time - self.segment.end() > longest;
+    }
+
     /// Takes note of whether a span that starts at this `time`, if one does, is of long substeps.
     pub fn note_calm(&mut self, time: f64, is_calm: bool) {
         if self.segment.end() == time {
@@ -171,6 +176,9 @@ impl Recorder {
                     self.is_brisk = true;
                     self.wants_node |= (contact.load - log.start.load).abs() > LOAD_CHANGE * log.peak.load;
                 }
+                // No cubic follows the energy both into a squeeze and out of it.
+                self.wants_node |=
+                    self.is_brisk && log.start.rate > contact.gentle_speed && contact.history.rate <= 0.0;
                 if contact.load > log.peak.load {
                     let (load, depth) = (contact.load, if self.is_calm { contact.depth() } else { 0.0 });
                     log.peak = Peak { load, depth, time, point: contact.site.point, footprint: contact.footprint() };

@@ -87,6 +87,8 @@ impl LongSubsteps {
         while !is_over {
             let is_first = burst.clock.time == began;
             let Some(next) = self.next_substep(burst, is_first) else { break };
+            // Velocities are drawn straight across a span, which holds no further than a substep could.
+            burst.recorder.limit_span(burst.clock.time + next, longest);
             self.kick(burst, next);
             self.count += 1;
             is_over = burst.has_served() || burst.is_at_limit() || burst.has_strayed();
