@@ -5,7 +5,7 @@
 use fastrand::Rng;
 
 use crate::random::{between, for_seeds};
-use crate::support::{Outcome, open, play};
+use crate::support::{Outcome, open, play, run};
 
 /// A model with a joint `axle` for the motor, and the probes `output` and `loss`, which is a power.
 struct Machine {
@@ -227,4 +227,30 @@ fn a_cycloidal_disc_with_no_clearance_turns_freely_in_a_ring_of_pins() {
     );
     let played = crate::support::play(&model);
     assert!(played.probe("lag").max < 1e-3 && played.probe("depth").max < 1e-4, "{:?}", played.probe("depth"));
+}
+
+/// Each facet lies nearly flat on its mate, with one end lifted and slowly closing. That end is in no blow.
+#[test]
+fn gears_with_faceted_flanks_are_not_followed_as_one_long_blow() {
+    let tooth = |flank: &[[f64; 2]]| {
+        let sides = flank.iter().map(|&[x, y]| [x, -y]).chain(flank.iter().rev().copied());
+        format!("polygon({})", sides.map(|corner| format!("{corner:?}")).collect::<Vec<_>>().join(", "))
+    };
+    #[rustfmt::skip]
+    let [big, small] = [
+        tooth(&[[10.370, 0.792], [11.244, 0.858], [11.461, 0.846], [11.679, 0.810], [11.899, 0.757],
+            [12.118, 0.691], [12.339, 0.611], [12.558, 0.519], [12.778, 0.417], [12.996, 0.304]]),
+        tooth(&[[4.358, 0.603], [5.585, 0.773], [5.757, 0.768], [5.933, 0.739], [6.110, 0.692],
+            [6.288, 0.630], [6.466, 0.555], [6.643, 0.466], [6.820, 0.365], [6.995, 0.252]]),
+    ];
+    let mut outcome = run(&format!(
+        "[parts]\nbig = {{ shape = 'union(circle([0, 0], 10.75), ring({big}, [0, 0], 24))', material = 'acrylic' }}
+        small.shape = 'translate(rotate(union(circle([0, 0], 4.75), ring({small}, [0, 0], 12)), [0, 0], 195), [18, 0])'
+        small.material = 'acrylic'
+        [joints]\na = {{ kind = 'revolute', parts = ['ground', 'big'], at = [0, 0], friction = 20 }}
+        b = {{ kind = 'revolute', parts = ['ground', 'small'], at = [18, 0] }}
+        [drives]\nmotor = {{ joint = 'b', speed = 'ramp(t, 0, 0, 0.1, 360)' }}\n[run]\nduration = 1"
+    ));
+    let substeps = outcome.run.profile().substeps;
+    assert!(substeps < 80_000, "it took {substeps} short substeps");
 }

@@ -239,7 +239,8 @@ impl Contacts {
                 }
             };
             recorder.changes.extend(contact.note_touch(depth, mechanism.rounding(), crossing));
-            let has_partner = partners.iter().any(Option::is_some);
+            // A flat that is no stiffer than its ends gives a lifted end nothing to bear.
+            let has_partner = partners.iter().flatten().any(|partner| partner.modulus > 0.0);
             let (is_closed, is_new) = (depth > 0.0 || has_partner, !running.is_near);
             let is_near = is_closed || -depth < NOTICE * rate.max(2.0 * rate - last_rate) * clock.substep;
             if is_near != running.is_near && (is_near || rate < 0.0) {
