@@ -278,6 +278,7 @@ impl Contacts {
             let is_peak = rise > 0.0 && 2.0 * rise < last_rise;
             recorder.wants_node |= running.share.is_resolved && (is_peak || (load == 0.0 && contact.load > 0.0));
             (contact.load, contact.flat) = (load, flats::bearing_length(load, &partners));
+            running.sleep(contact);
             self.budget.watch(contact, running, stored_speed, clock);
             if contact.history.lively_until > self.lively.0 {
                 self.lively = (contact.history.lively_until, index);

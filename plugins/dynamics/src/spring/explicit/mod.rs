@@ -30,6 +30,8 @@ use crate::motion::{Setup, Stage};
 
 /// Whether a body has strayed is asked once in this many short substeps.
 const STRAYING: u64 = 16;
+/// A short substep is at most this many times the one that touches were looked for at. It is below `NOTICE`, so none is missed.
+const GROWTH: f64 = 2.0;
 
 /// Scratch space for bursts.
 #[derive(Debug, Default)]
@@ -125,7 +127,7 @@ impl Burst<'_> {
     fn run(&mut self, long: &mut LongSubsteps) -> Ending {
         loop {
             self.press_contacts();
-            self.choose_substep();
+            let longest = self.choose_substep();
             if long.are_due(self) {
                 match long.take(self) {
                     Outcome::NoneTaken => {}
@@ -138,7 +140,7 @@ impl Burst<'_> {
             }
             self.wait_for_touch();
             let is_done = self.is_done();
-            let next = if is_done { 0.0 } else { self.next_length() };
+            let next = if is_done { 0.0 } else { self.next_length(longest) };
             self.accelerate(next);
             self.record(next);
             self.advance(next);
@@ -156,8 +158,10 @@ impl Burst<'_> {
         contacts.press(setup, island, now, loads, linkage, clock, recorder);
     }
 
+    /// Gives the longest that the next may be. Touches were looked for at the old length, so it may not yet be much more.
     #[inline(always)]
-    fn choose_substep(&mut self) {
+    fn choose_substep(&mut self) -> f64 {
+        let foreseen = GROWTH * self.clock.substep;
         if let Some(substep) = self.contacts.choose_substep(&self.island, self.now, &self.clock) {
             (self.clock.substep, self.clock.frequency) = (substep, substep.recip());
         }
@@ -165,6 +169,7 @@ impl Burst<'_> {
         if self.contacts.budget.frequency > 0.0 {
             self.most = self.most.min(self.clock.time + LONGEST_BURST * self.island.control.substep);
         }
+        self.clock.substep.min(foreseen)
     }
 
     /// Goes on through a touch that is due too soon for an implicit step to be worth taking.
@@ -208,9 +213,9 @@ impl Burst<'_> {
 
     /// Two equal substeps to the end are better than a long one and a sliver.
     #[inline(always)]
-    fn next_length(&self) -> f64 {
+    fn next_length(&self, longest: f64) -> f64 {
         let left = self.most - self.clock.time;
-        if left <= self.clock.substep { left } else { self.clock.substep.min(left / 2.0) }
+        if left <= longest { left } else { longest.min(left / 2.0) }
     }
 
     #[inline(always)]

@@ -165,6 +165,11 @@ impl Contacts {
         let mobility = |place: usize, row| members.inertias.get(place).map_or(0.0, |inertia| inertia.mobility(row));
         sums.clear();
         sums.resize(members.bodies.len(), Sums::default());
+        // One that is not being followed is not allowed for, so it must come near afresh.
+        let mut followed = awake.iter().peekable();
+        for (index, own) in running.iter_mut().enumerate() {
+            own.is_near &= followed.next_if_eq(&&index).is_some();
+        }
         let (mut total_damping, mut loaded) = (0.0, 0);
         for &index in awake.iter() {
             let (contact, own) = (&island.contacts[index], &mut running[index]);
