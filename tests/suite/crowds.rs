@@ -60,9 +60,8 @@ fn a_slow_blow_among_resting_parts_keeps_its_restitution() {
             discs.collect::<String>(),
             0.075 / speed
         ));
-        // Each of five blows between equal masses hands on (1 + e) / 2 of the speed, each to a percent. Dead ones would
-        // hand on half.
-        assert_close(outcome.probe("last").last, speed * 0.9_f64.powi(5), 0.05);
+        // Each of five blows between equal masses hands on (1 + e) / 2 of the speed. Dead ones would hand on half.
+        assert_close(outcome.probe("last").last, speed * 0.9_f64.powi(5), 0.01);
     }
 }
 

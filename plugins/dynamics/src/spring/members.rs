@@ -127,6 +127,11 @@ impl Members {
         self.elements.is_empty() && self.bendings.is_empty()
     }
 
+    /// The greatest speed of any point of them, given every body's velocity.
+    pub(super) fn fastest(&self, velocities: &[Twist]) -> f64 {
+        self.bodies.iter().zip(&self.inertias).map(|(&body, own)| own.reach(&velocities[body])).fold(0.0, f64::max)
+    }
+
     /// The acceleration of a number that a unit force along it gives the bodies if nothing holds them.
     #[inline]
     pub(super) fn mobility(&self, stencil: &Stencil, row: &[Twist]) -> f64 {

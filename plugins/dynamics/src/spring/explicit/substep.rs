@@ -3,6 +3,7 @@
 //! Leapfrog is stable while h² · K + 2 · h · C < 4 for every mode, with K and C the stiffness and damping per mass. The
 //! sums over a body's contacts bound those (Gershgorin), and the 4 is shared out between the normals and the grips.
 
+use std::cell::LazyCell;
 use std::f64::consts::PI;
 
 use super::contacts::{Contacts, Running};
@@ -10,7 +11,7 @@ use super::{Clock, grip};
 use crate::Mechanism;
 use crate::spring::Contact;
 use crate::spring::island::Island;
-use crate::spring::members::Members;
+use crate::spring::members::{Inertia, Members};
 use crate::spring::workspace::Kinematics;
 
 /// The normals' share of the 4.
@@ -25,13 +26,18 @@ const PILE: (usize, f64) = (5, 1.7);
 const ELASTIC: f64 = 0.25;
 /// Among other loaded contacts, a blow slower than this many gentle speeds is resolved less finely, in proportion.
 const FULL_VIGOUR: f64 = 4.0;
+/// But one that comes at this share of the speed of its island's fastest body decides the motion, however slow it is.
+const DECISIVE: f64 = 0.5;
 /// The longest substep at the usual accuracy: in seconds, and as the share of its size that a body moves by.
 const LONGEST: [f64; 2] = [2e-5, 1e-3];
 /// A blow that would last longer than this many substeps is left to implicit steps.
 const LONGEST_BLOW: f64 = 400.0;
 /// A grip's spring may give by this many allowed errors, or so far that it holds this share of the contact's energy.
-const GIVE: [f64; 2] = [1.0, 0.03];
-/// The substep is chosen again when a contact's stiffness or vigour has grown by this factor, and it grows by no more.
+const GIVE: [f64; 2] = [1.0, 0.01];
+/// By the first of those it may hold no more than this share of its island's kinetic energy, and that of the gentle speed.
+/// What it holds grows whenever the substep does, and is then given to the parts.
+const SPARE_ENERGY: f64 = 0.003;
+/// The substep is chosen again when a contact's stiffness or vigour has grown by this factor, and grows by no less.
 const MARGIN: f64 = 1.3;
 
 /// What the substep allows one contact.
@@ -53,6 +59,16 @@ impl Share {
     /// That of a contact which has just come near. For one substep its damper may take half of its rate.
     pub fn provisional(contact: &Contact) -> Self {
         Self { most_damping: 0.5 / contact.mobility, ..Self::default() }
+    }
+
+    /// A grip's spring is softer than the parts, and would store and give back energy that they do not have. This gives the
+    /// longest substep at which that is little beside the contact's energy, or beside a `spare` one.
+    fn limit_give(&mut self, contact: &Contact, spare: f64, clock: &Clock) -> f64 {
+        let (friction, allowed) = (MARGIN * contact.friction.norm(), GIVE[0] * contact.tolerance);
+        let give = allowed.min(2.0 * spare / friction).max(GIVE[1] * contact.load * contact.depth() / friction);
+        let stiffness = grip::SPRING * self.grip * clock.frequency.powi(2);
+        self.friction = friction.max((stiffness * allowed).min((2.0 * stiffness * spare).sqrt()));
+        (grip::SPRING * self.grip * give / friction).sqrt()
     }
 }
 
@@ -92,6 +108,12 @@ fn longest_substep(members: &Members, now: &Kinematics) -> f64 {
     let speeds =
         members.bodies.iter().zip(&members.inertias).map(|(&body, own)| own.reach(&now.velocities[body]) / own.size);
     (LONGEST[1] / speeds.fold(0.0, f64::max)).min(LONGEST[0])
+}
+
+fn kinetic_energy(members: &Members, now: &Kinematics) -> f64 {
+    let of_body =
+        |(&body, own): (&usize, &Inertia)| own.masses.dot(&now.velocities[body].map(|speed| speed * speed)) / 2.0;
+    members.bodies.iter().zip(&members.inertias).map(of_body).sum()
 }
 
 /// About the substep that an island's contacts would take, one at a time.
@@ -191,6 +213,8 @@ impl Contacts {
         let longest = longest_substep(members, now) * budget.coarseness;
         let (longest, mut stable, mut fine) = (longest.min(2.0 * island.control.substep), f64::MAX, f64::INFINITY);
         budget.frequency = 0.0;
+        let fastest = LazyCell::new(|| members.fastest(&now.velocities));
+        let spare = SPARE_ENERGY * kinetic_energy(members, now);
         for &index in awake.iter() {
             let (contact, own) = (&island.contacts[index], &mut running[index]);
             if !own.is_near {
@@ -202,13 +226,10 @@ impl Contacts {
                 (1..3).map(|axis| mobility(own.places[side], &contact.site.rows[axis][side])).fold(0.0, f64::max)
             };
             own.share.grip = 1.0 / (a.grips * sliding(0) + b.grips * sliding(1)).max(contact.mobility);
-            // A grip's spring is softer than the parts, and would store and give back energy that they do not have.
-            let friction = MARGIN * contact.friction.norm();
-            let give = (GIVE[0] * contact.tolerance).max(GIVE[1] * contact.load * contact.depth() / friction);
-            fine = fine.min((grip::SPRING * own.share.grip * give / friction).sqrt());
-            own.share.friction =
-                friction.max(grip::SPRING * own.share.grip * GIVE[0] * contact.tolerance * clock.frequency.powi(2));
-            let keenness = if contact.is_alone(loaded) && own.vigour > 0.0 {
+            let spare = spare + members.mass * contact.gentle_speed.powi(2) / 2.0;
+            fine = fine.min(own.share.limit_give(contact, spare, clock));
+            let is_decisive = || !contact.history.is_returning() && contact.history.approach > DECISIVE * *fastest;
+            let keenness = if own.vigour > 0.0 && (contact.is_alone(loaded) || is_decisive()) {
                 1.0
             } else {
                 (own.vigour / (FULL_VIGOUR * contact.gentle_speed)).min(1.0)

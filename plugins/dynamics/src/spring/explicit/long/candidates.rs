@@ -56,8 +56,7 @@ impl Candidates {
     /// Lists those of them that may bear, and gives the time until one is in a blow that must not land dead.
     pub fn choose(&mut self, burst: &Burst) -> f64 {
         let (now, length, mut delay) = (&*burst.now, self.length, f64::INFINITY);
-        let bodies = burst.island.members.bodies.iter().zip(&burst.island.members.inertias);
-        let fastest = bodies.map(|(&body, own)| own.reach(&now.velocities[body])).fold(0.0, f64::max);
+        let fastest = burst.island.members.fastest(&now.velocities);
         let loaded = burst.island.contacts.iter().filter(|contact| contact.load > 0.0).count();
         self.list.clear();
         for &index in &burst.contacts.awake {
