@@ -11,19 +11,23 @@ use fastrand::Rng;
 
 use crate::support::open;
 
-/// The seeds that `CLICKWORK_SEEDS` names, or else the usual ones.
-pub fn seeds(usual: Range<u64>) -> Range<u64> {
-    let chosen = std::env::var("CLICKWORK_SEEDS").ok().and_then(|range| {
-        let (from, to) = range.split_once("..")?;
-        Some(from.parse().ok()?..to.parse().ok()?)
-    });
-    chosen.unwrap_or(usual)
+fn chosen_seeds() -> Option<Range<u64>> {
+    let range = std::env::var("CLICKWORK_SEEDS").ok()?;
+    let (from, to) = range.split_once("..")?;
+    Some(from.parse().ok()?..to.parse().ok()?)
 }
 
-/// Checks a property for each seed, and names every seed that breaks it.
-pub fn for_seeds(usual: Range<u64>, property: impl Fn(&mut Rng) -> Result<(), String>) {
-    let broken =
-        seeds(usual).filter_map(|seed| Some(format!("seed {seed}: {}", property(&mut Rng::with_seed(seed)).err()?)));
+/// The seeds that `CLICKWORK_SEEDS` names, or else the usual ones.
+pub fn seeds(usual: Range<u64>) -> Range<u64> {
+    chosen_seeds().unwrap_or(usual)
+}
+
+/// Checks a property for each of those, and names every seed that breaks it.
+pub fn for_seeds(usual: impl IntoIterator<Item = u64>, property: impl Fn(&mut Rng) -> Result<(), String>) {
+    let seeds: Vec<u64> = chosen_seeds().map_or_else(|| usual.into_iter().collect(), Iterator::collect);
+    let broken = seeds
+        .into_iter()
+        .filter_map(|seed| Some(format!("seed {seed}: {}", property(&mut Rng::with_seed(seed)).err()?)));
     let broken: Vec<String> = broken.collect();
     assert!(broken.is_empty(), "{}", broken.join("\n"));
 }
@@ -237,7 +241,8 @@ fn energy_scale(scene: &Scene) -> f64 {
 
 #[test]
 fn free_parts_keep_their_momentum_and_gain_no_energy() {
-    for_seeds(0..40, |rng| {
+    // In 82 two tiny parts slide on each other in long substeps. In 395 an acute corner grazes a face.
+    for_seeds((0..40).chain([82, 395]), |rng| {
         let count = rng.usize(2..6);
         let scene = Scene::new(rng, count);
         let (mut first, mut energy) = (None, never_rising(5e-3 * energy_scale(&scene)));
@@ -253,7 +258,9 @@ fn free_parts_keep_their_momentum_and_gain_no_energy() {
 
 #[test]
 fn parts_tumbling_in_a_thin_walled_box_stay_in_it_and_gain_no_energy() {
-    for_seeds(0..12, |rng| {
+    // In 67 an acute corner slides on to a face. In 13, 16, 131 and 158 one contact opens just as another is about to
+    // strike. In 315, 388 and 483 a light part is pinched between rough, heavy ones.
+    for_seeds((0..17).chain([67, 131, 158, 315, 388, 483]), |rng| {
         let count = rng.usize(1..5);
         let scene = Scene::new(rng, count);
         let wall = if rng.bool() { "rect([0, 0], 6.6 * u, 6.6 * u, 10)" } else { "circle([0, 0], 3.3 * u)" };
