@@ -27,9 +27,7 @@ pub fn workbench(source: Source, edits: Vec<Edit>) -> App {
             .set(LogPlugin { level: Level::ERROR, ..default() })
             // The 3D view has its own renderer.
             .disable::<bevy::pbr::PbrPlugin>()
-            .disable::<bevy::light::LightPlugin>()
-            .disable::<bevy::gizmos::GizmoPlugin>()
-            .disable::<bevy::gizmos_render::GizmoRenderPlugin>(),
+            .disable::<bevy::light::LightPlugin>(),
     )
     .add_plugins((ClickworkPlugins, WorkbenchPlugin))
     .insert_resource(Recovery::for_user())

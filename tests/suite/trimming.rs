@@ -123,3 +123,18 @@ fn a_two_stage_gearbox_is_drawn_by_clicks_in_any_order_and_follows_a_change_of_t
     // One turn in, less the play of the teeth.
     assert_near(outcome.probe("turn").last, 360.0 * (12.0 / 40.0) * (12.0 / 36.0), 0.3);
 }
+
+#[test]
+fn a_part_that_is_a_solid_is_cut_and_added_to_by_outlines() {
+    let mut sheet = Sheet::new(
+        "format = 1\n[sketch]\nnotch = 'rect([20, 0], 10, 10)'\nlug = 'rect([-20, 0], 10, 10)'
+        [parts]\nplate = { solid = 'extrude(rect([0, 0], 40, 30), 2, 6)', material = 'unit' }\n[materials]\nunit = { density = 1 }\n",
+    );
+    let mass = |sheet: &mut Sheet| {
+        sheet.act(|board| board.scene.mechanism().map(|own| own.bodies[1].mass_and_inertia(own.units)[0]).unwrap())
+    };
+    sheet.draw(Tool::Subtract, &[[0.0, 8.0], [22.0, 0.0]]);
+    assert_near(mass(&mut sheet), 4e-3 * (1200.0 - 50.0), 1e-9);
+    sheet.draw(Tool::Union, &[[0.0, 8.0], [-22.0, 0.0]]);
+    assert_near(mass(&mut sheet), 4e-3 * 1200.0, 1e-9);
+}

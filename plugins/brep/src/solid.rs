@@ -132,6 +132,12 @@ impl Solid {
         members.iter().map(|member| Self { is_placed: self.is_placed, ..member.moved(&self.pose) }).collect()
     }
 
+    /// Itself and every solid that it is made from, however deep, each in the axes of what uses it.
+    pub fn sources(&self) -> Vec<&Self> {
+        let inner = if let Form::Group(inner) | Form::Boolean(_, inner) = &self.shape.form { &inner[..] } else { &[] };
+        std::iter::once(self).chain(inner.iter().flat_map(Self::sources)).collect()
+    }
+
     /// The name that it was given.
     pub fn name(&self) -> Option<&str> {
         self.label.as_deref()

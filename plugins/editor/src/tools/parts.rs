@@ -2,7 +2,7 @@
 
 use clickwork_document::schema::parts;
 use clickwork_document::{Change, Expression, KeyOf, Quantity, Table, figure, kind};
-use clickwork_dynamics::Body;
+use clickwork_dynamics::{Body, Stance};
 use clickwork_geometry::{Edge, Toothing};
 use clickwork_sketch::Kind;
 
@@ -14,13 +14,11 @@ use crate::plan::{Plan, Refusal, toml};
 use crate::snap::Tie;
 use crate::{Figure, Snap};
 
+const NO_OUTLINE: &str = "there is no closed outline here; its curves must meet end to end";
+
 pub(super) fn apply(tool: Tool, plan: &mut Plan, clicks: &[Snap]) -> Result<Step, Refusal> {
     let drawing = plan.drawing;
-    let enclosure = |click: &Snap| {
-        drawing
-            .enclosure_at(click.pointer.at, click.figure.as_deref())
-            .ok_or("there is no closed outline here; its curves must meet end to end")
-    };
+    let enclosure = |click: &Snap| drawing.enclosure_at(click.pointer.at, click.figure.as_deref()).ok_or(NO_OUTLINE);
     let pointer = clicks[0].pointer;
     match (tool, clicks) {
         (Tool::Part, [click]) => match click.figure.as_ref().and_then(|name| drawing.figure(name)) {
@@ -30,16 +28,18 @@ pub(super) fn apply(tool: Tool, plan: &mut Plan, clicks: &[Snap]) -> Result<Step
             }
             _ => make_part(plan, "part", &with_holes(plan, enclosure(click)?))?,
         },
+        (Tool::Union | Tool::Subtract | Tool::Intersect, [first, rest @ ..]) if enclosure(first).is_err() => {
+            let part = part_at(plan, first).map_err(|_| NO_OUTLINE)?;
+            let [second] = rest else { return Ok(Step::More) };
+            reshape(plan, part, boolean_of(tool), &enclosure(second)?.text)?;
+        }
         (Tool::Union | Tool::Subtract | Tool::Intersect, [first]) => {
             plan.outcome.shapes.push(enclosure(first)?.region.as_ref().clone().into());
             return Ok(Step::More);
         }
         (Tool::Union | Tool::Subtract | Tool::Intersect, [first, second]) => {
             let (first, second) = (&enclosure(first)?.text, &enclosure(second)?.text);
-            let function = [(Tool::Union, "union"), (Tool::Subtract, "difference")]
-                .iter()
-                .find(|own| own.0 == tool)
-                .map_or("intersection", |own| own.1);
+            let function = boolean_of(tool);
             let combined = format!("{function}({first}, {second})");
             if first == second || plan.value(&combined)?.edges().is_empty() {
                 return Err(if first == second { "click a different outline" } else { "nothing would be left" }.into());
@@ -96,6 +96,40 @@ pub(super) fn apply(tool: Tool, plan: &mut Plan, clicks: &[Snap]) -> Result<Step
         _ => return Ok(Step::More),
     }
     Ok(Step::Done)
+}
+
+fn boolean_of(tool: Tool) -> &'static str {
+    match tool {
+        Tool::Union => "union",
+        Tool::Subtract => "difference",
+        _ => "intersection",
+    }
+}
+
+/// Combines an outline with a part that has none on the sheet, as one from a CAD file has not.
+fn reshape(plan: &mut Plan, part: &Body, function: &str, outline: &str) -> Result<(), Refusal> {
+    let (scene, name) = (plan.scene, part.name.to_string());
+    let entry = scene.written(Table::Parts).map(|own| own.1).find(|own| own.name == name).ok_or(NO_OUTLINE)?;
+    if !Stance::of(part).is_as_drawn() {
+        return Err(format!("{name} has been moved or turned from where it was drawn; put it back to reshape it here"));
+    }
+    let (key, reshaped) = match [parts::SOLID, parts::SHAPE]
+        .map(|key| entry.fields.expression(key).map(|own| scene.text_of(own)))
+    {
+        [Some(solid), _] if plan.plane == "xy" => {
+            let faces = part.pieces.iter().flat_map(|piece| piece.z);
+            // A cutter reaches past both faces, so that it leaves no skin.
+            let past = if function == "union" { 0.0 } else { scene.millimetre() };
+            let [low, high] =
+                [faces.clone().fold(f64::MAX, f64::min) - past, faces.fold(f64::MIN, f64::max) + past].map(number_text);
+            (parts::SOLID.name, format!("{function}({solid}, extrude({outline}, {low}, {high}))"))
+        }
+        [None, Some(shape)] => (parts::SHAPE.name, format!("{function}({shape}, {outline})")),
+        _ => return Err(format!("{name} cannot be reshaped on this sheet; do it in Solids")),
+    };
+    plan.outcome.shapes.push(plan.value(outline)?);
+    plan.outcome.changes.push(Change::Set(Table::Parts, name, key, toml(&reshaped)));
+    Ok(())
 }
 
 /// An outline, less those inside it that are not themselves parts or wheels.

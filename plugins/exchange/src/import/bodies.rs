@@ -90,7 +90,7 @@ fn shared(a: Arguments) -> Outcome {
 /// A warning if some bodies of an import are in none of these parts and are not set aside, as new ones will not be.
 pub fn stray_bodies<'a>(import: &Entry, record: &Record, parts: impl Iterator<Item = &'a Record>) -> Option<String> {
     let members = record.value()?.solid()?.members();
-    let used: Vec<Solid> = parts.filter_map(|part| part.get(parts::SOLID)?.solid()).flat_map(Solid::members).collect();
+    let used: Vec<&Solid> = parts.filter_map(|part| part.get(parts::SOLID)?.solid()).flat_map(Solid::sources).collect();
     let is_used =
         |body: &Solid| used.iter().any(|own| own.shape_key() == body.shape_key() && own.name() == body.name());
     let is_aside = |body: &Solid| import.fields.texts(imports::ASIDE).iter().any(|name| answers_to(body, name));
