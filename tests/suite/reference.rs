@@ -99,7 +99,7 @@ fn the_page_of_functions_matches_their_table() {
         Angles are degrees. A `curve` is a line, arc, circle, conic or spline, and a `piece` is a point or a curve other than a circle.\n\
         A `spline` is any open conic or spline, and a `loop` a closed one; a loop or a circle may stand for a `region`.\n\
         A `relation` is for a [constraint](sketch.md) to hold. A `list` is three or more numbers in brackets.\n\
-        `…` repeats the argument before it, and one with `= 0` may be left out. From `track` on, the functions read the running mechanism, so only probes and checks may use them.\n";
+        `…` repeats the argument before it, and one with `= 0` may be left out. From `track` on, the functions read the running mechanism, so they are for probes, checks and results. [Efforts and forces](loads.md) may use some of them too.\n";
     assert_page("functions.md", &format!("{head}\n| function | gives |\n|---|---|\n{rows}"));
 }
 

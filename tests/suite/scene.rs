@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use bevy::asset::io::{AssetSourceBuilder, AssetSourceEvent, AssetSourceId, AssetWatcher};
 use bevy::math::DVec2;
 use bevy::prelude::*;
 use bevy::time::{TimePlugin, TimeUpdateStrategy};
@@ -17,7 +18,12 @@ fn source(text: &str) -> Source {
     Source::new("test", format!("format = 1\n{text}"))
 }
 
-struct Stage(App);
+/// An app, and a way to tell its asset server that a file has been saved, as Bevy's file watcher would.
+struct Stage(App, Box<dyn Fn(&str)>);
+
+struct Watcher;
+
+impl AssetWatcher for Watcher {}
 
 impl Stage {
     fn new() -> Self {
@@ -27,7 +33,13 @@ impl Stage {
     /// Its clock stands still.
     fn with_assets(folder: &str) -> Self {
         let mut app = App::new();
-        let assets = AssetPlugin { file_path: folder.into(), ..default() };
+        let (teller, changes) = std::sync::mpsc::channel();
+        let source = AssetSourceBuilder::platform_default(folder, None).with_watcher(move |sender| {
+            _ = teller.send(sender);
+            Some(Box::new(Watcher))
+        });
+        app.register_asset_source(AssetSourceId::Default, source);
+        let assets = AssetPlugin { file_path: folder.into(), watch_for_changes_override: Some(true), ..default() };
         app.add_plugins((
             TaskPoolPlugin::default(),
             TimePlugin,
@@ -39,7 +51,8 @@ impl Stage {
         .init_asset::<Mesh>()
         .init_asset::<StandardMaterial>()
         .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::ZERO));
-        Self(app)
+        let sender = changes.recv().unwrap();
+        Self(app, Box::new(move |file| sender.try_send(AssetSourceEvent::ModifiedAsset(file.into())).unwrap()))
     }
 
     fn spawn(&mut self, bundle: impl Bundle) -> Entity {
@@ -387,12 +400,12 @@ fn a_model_loads_as_an_asset_with_the_files_beside_it_and_reloads_as_it_runs() {
     stage.play(rig, 1.0);
 
     write("model.toml", "[instances]\na = { of = 'puck.toml' }\nb = { of = 'puck.toml', at = [0, 30] }");
-    server.reload("model.toml");
+    stage.1("model.toml");
     await_bodies(&mut stage, 3);
     let puck = stage.find(rig, "a.puck");
     assert!(stage.place(puck).abs_diff_eq(Vec3::X * 20.0, 1e-4));
 
     write("puck.toml", &PUCK.replace("[parts]", "[parts]\npost = { shape = 'circle([-40, 0], 2)', fixed = true }"));
-    server.reload("model.toml");
+    stage.1("puck.toml");
     await_bodies(&mut stage, 5);
 }

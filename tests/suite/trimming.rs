@@ -117,6 +117,10 @@ fn a_two_stage_gearbox_is_drawn_by_clicks_in_any_order_and_follows_a_change_of_t
         clickwork_document::schema::drives::EFFORT,
         "-5"
     )));
+    assert!(sheet.act(|board| {
+        board.make_slider_of(&(Table::Drives, "motor2".into()), clickwork_document::schema::drives::EFFORT)
+    }));
+    assert_near(number(&mut sheet, "motor2_effort"), -5.0, 0.0);
     set(&mut sheet, "gear2", "teeth", "40");
     let outcome =
         crate::support::run(&(sheet.text().replace("format = 1\n", "") + "\n[probes]\nturn = 'travel(pivot3)'\n"));

@@ -44,10 +44,10 @@ pub fn search(driver: &Driver, file: &Path) {
     assert!(lightness() > 200);
     driver.search("dark");
     assert!(lightness() < 80);
-    let usual = driver.landmark("button Test", 0.5)[0];
+    let usual = driver.landmark("button View", 0.5)[0];
     driver.key("ctrl+equal");
     driver.key("ctrl+equal");
-    assert!((driver.landmark("button Test", 0.5)[0] / usual - 1.25).abs() < 0.02);
+    assert!((driver.landmark("button View", 0.5)[0] / usual - 1.25).abs() < 0.02);
     driver.click("button Test", 0.5);
     assert_eq!(driver.ask(|world| world.resource::<Editor>().mode), Mode::Test);
     let kept = file.with_file_name("preferences.json");

@@ -2,7 +2,7 @@
 
 use clickwork_document::schema::{drives, features, instances, params, probes};
 use clickwork_document::{
-    Change, Expression, Fields, Key, Quantity, Span, Table, Term, Written, figure, is_name, spell,
+    Change, Expression, Fields, Key, Quantity, Span, Table, Term, Written, figure, is_name, name_like, spell,
 };
 
 use crate::numbers::{number_text, round_up, rounded};
@@ -82,17 +82,31 @@ impl Board<'_, '_> {
 
     /// Makes a dimension a param with a slider, starting from what was `typed`.
     pub fn make_slider(&mut self, dimension: &Dimension, typed: &str) -> bool {
-        let value = match self.plan().number(typed) {
-            Ok(value) => value,
-            Err(cause) => return self.refuse(cause),
-        };
         let is_angle = dimension.quantity == Quantity::Angle;
         let stem = if dimension.owner.0 == Table::Sketch {
             format!("{}_{}", dimension.owner.1, if is_angle { "angle" } else { "size" })
         } else {
             dimension.owner.1.clone()
         };
-        let name = self.plan().fresh_or_same(Table::Params, &stem);
+        self.slider_in(dimension.span, &stem, typed, dimension.quantity)
+    }
+
+    /// Makes the number that is written for a key a param with a slider.
+    pub fn make_slider_of(&mut self, id: &Id, key: &Key) -> bool {
+        let Some(written) = self.scene.find(id).and_then(|own| self.scene.entry(own)?.fields.get(key)) else {
+            return false;
+        };
+        let (span, typed) = (written.span, self.scene.document.source().typed(written.span));
+        self.slider_in(span, &name_like(&format!("{} {}", id.1, key.name)), &typed, Quantity::Ratio)
+    }
+
+    /// Puts a new param in the place of a number. Its unit is written unless it is a ratio, or not known.
+    fn slider_in(&mut self, span: Span, stem: &str, typed: &str, quantity: Quantity) -> bool {
+        let value = match self.plan().number(typed) {
+            Ok(value) => value,
+            Err(cause) => return self.refuse(cause),
+        };
+        let (name, is_angle) = (self.plan().fresh_or_same(Table::Params, stem), quantity == Quantity::Angle);
         let reach = if is_angle {
             180.0
         } else if value == 0.0 {
@@ -101,14 +115,13 @@ impl Board<'_, '_> {
             value.abs() / 2.0
         };
         let [min, max] = [value - reach, value + reach].map(|end| number_text(rounded(end, round_up(reach / 20.0))));
-        let unit = Some(self.scene.unit(dimension.quantity))
-            .filter(|unit| !unit.is_empty())
-            .map(|unit| (params::UNIT.name, toml(unit)));
+        let unit =
+            Some(self.scene.unit(quantity)).filter(|unit| !unit.is_empty()).map(|unit| (params::UNIT.name, toml(unit)));
         let fields = [(params::VALUE.name, figure(value, 10)), (params::MIN.name, min), (params::MAX.name, max)]
             .into_iter()
             .chain(unit)
             .collect();
-        self.commit(&[Change::Add(Table::Params, name.clone(), fields), Change::Respell(dimension.span, name)])
+        self.commit(&[Change::Add(Table::Params, name.clone(), fields), Change::Respell(span, name)])
     }
 
     /// Renames an entry, and every mention of it.

@@ -1,5 +1,6 @@
 //! The grid, and the bar that gives its scale.
 
+use bevy_egui::egui::emath::GuiRounding;
 use bevy_egui::egui::{Align2, FontId, Rect, pos2, vec2};
 use clickwork_document::{Quantity, figure};
 use clickwork_editor::round_up;
@@ -16,15 +17,20 @@ fn spacing(pen: &Pen) -> f64 {
 pub(crate) fn draw(pen: &Pen) {
     let (rect, spacing) = (pen.camera.rect, spacing(pen));
     let (low, high) = (pen.camera.to_plane(rect.left_bottom()), pen.camera.to_plane(rect.right_top()));
+    let density = pen.painter.pixels_per_point();
     for axis in 0..2 {
         for number in ((low[axis] / spacing).ceil() as i64..=(high[axis] / spacing).floor() as i64).take(400) {
-            let at = pen.camera.to_screen(Vec2::repeat(number as f64 * spacing)).round() + vec2(0.5, 0.5);
+            let at = pen.camera.to_screen(Vec2::repeat(number as f64 * spacing)).round_to_pixel_center(density);
             let ends = if axis == 0 {
                 [pos2(at.x, rect.top()), pos2(at.x, rect.bottom())]
             } else {
                 [pos2(rect.left(), at.y), pos2(rect.right(), at.y)]
             };
-            pen.line(ends, 1.0, if number == 0 { colors::rule() } else { colors::grid() });
+            pen.line(
+                ends,
+                density.floor().max(1.0) / density,
+                if number == 0 { colors::rule() } else { colors::grid() },
+            );
         }
     }
 }

@@ -13,6 +13,9 @@ use clickwork_view::{Selection, colors, part_color, stressed};
 use crate::elastic;
 use crate::pen::Pen;
 
+/// Among more pieces than this, hidden edges would be a haze, and cost as much again as the outlines.
+const CROWD: usize = 200;
+
 /// Triangles for each outline on show, kept from frame to frame. The key is the region's address and the fineness.
 #[derive(Default)]
 pub(crate) struct Fills(HashMap<(usize, i32), (Arc<Region>, Triangles, u64)>, u64);
@@ -192,6 +195,7 @@ pub(crate) fn draw<'a>(
     };
     let bodies = bodies.filter(|(_, body, _)| body.plane.name == pen.plane.name && !pen.hidden.has(&body.name));
     let ((prisms, peaks), mut outlines) = (stack(pen.frame, bodies, style), Vec::new());
+    let is_crowd = prisms.len() > CROWD;
     for (body, prism) in prisms {
         if let Some(flexure) = mechanism.flexure_of(body) {
             if body == flexure.segments.start {
@@ -218,7 +222,7 @@ pub(crate) fn draw<'a>(
         };
         for points in lines {
             pen.painter.add(line(points.clone(), Stroke::new(1.2, colors::ink())));
-            outlines.push((body, points, line));
+            outlines.extend((!is_crowd || emphasis(body).is_some()).then_some((body, points, line)));
         }
     }
     // Edges that lie under other parts show through faintly, and those of the selection in full.

@@ -214,9 +214,11 @@ pub(crate) fn direction(vector: clickwork_dynamics::Vec3) -> Vec3 {
     Vec3::new(vector.x as f32, vector.y as f32, vector.z as f32)
 }
 
-/// Points that between them reach as far as the parts do.
+/// Points that between them reach as far as the parts and springs do.
 fn extremities(frame: &Frame, stage: &Stage) -> Vec<clickwork_dynamics::Vec3> {
-    let mut points = Vec::new();
+    let ends = frame.mechanism().springs.iter().flat_map(|own| [(own, 0), (own, 1)]);
+    let mut points: Vec<_> =
+        ends.map(|(own, end)| own.planes[end].to_world(frame.track(own.bodies[end], own.points[end]), 0.0)).collect();
     for (index, body) in frame.mechanism().bodies.iter().enumerate().skip(1) {
         let place = |point, z| body.plane.to_world(frame.track(index, point), z) + stage.lift(index);
         points.extend(body.attachments.iter().chain([&body.center]).map(|point| place(*point, 0.0)));

@@ -7,6 +7,7 @@ use clickwork_document::schema::{
 use clickwork_document::{Form, Key, Table};
 use clickwork_editor::{Board, Id};
 
+use crate::icons::{self, IconButton};
 use crate::landmarks;
 
 const LABEL_WIDTH: f32 = 70.0;
@@ -99,11 +100,28 @@ pub(crate) fn draw_key(ui: &mut egui::Ui, board: &mut Board, id: &Id, key: &'sta
     let typed = match choices {
         _ if is_off_by_default(key) => tick_row(ui, board, id, key, now == "true"),
         Some(choices) => choice_row(ui, key, &now, &choices),
-        None => text_row(ui, id, key.name, key.help, &now),
+        None => {
+            let row = ui.scope(|ui| text_row(ui, id, key.name, key.help, &now));
+            let is_plain = now.parse::<f64>().is_ok() && id.0 != Table::Params && !id.0.is_single();
+            if is_plain && draw_slider_offer(ui, row.response.rect, key.name) {
+                board.make_slider_of(id, key);
+            }
+            row.inner
+        }
     };
     if let Some(typed) = typed {
         board.set_key(id, key, &typed);
     }
+}
+
+/// A small button in the end of a number's field, while the pointer is over its row. Says whether it was clicked.
+fn draw_slider_offer(ui: &mut egui::Ui, row: egui::Rect, name: &str) -> bool {
+    let (place, family) = (row.with_min_x(row.right() - 20.0).shrink(1.0), format!("{name}: "));
+    let button = IconButton::new(icons::SLIDER, "Slider").family(&family).at_least(place.size());
+    ui.rect_contains_pointer(row)
+        && button
+            .tip("Make it a param, which can be dragged, swept and given a tolerance", "")
+            .clicked(&mut ui.new_child(egui::UiBuilder::new().max_rect(place)))
 }
 
 /// The default that a key's help line ends with, as in "…; 3 mm by default".

@@ -40,3 +40,4 @@ pub(crate) const CONSTRUCTION: Icon =
     &[LitRing(8.0, 8.0, 5.5), Path("M8 0.5V4.5M8 6.5V9.5M8 11.5V15.5M0.5 8H4.5M6.5 8H9.5M11.5 8H15.5")];
 pub(crate) const CAMERA: Icon = &[Path("M1.5 4H10.5V12H1.5ZM10.5 7L14.5 4.5V11.5L10.5 9")];
 pub(crate) const PLUS: Icon = &[Path("M8 3V13M3 8H13")];
+pub(crate) const SLIDER: Icon = &[Path("M2 8H14"), LitPath("M9.5 4V12M10.5 4V12")];
