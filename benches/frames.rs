@@ -73,7 +73,7 @@ fn report(name: &str, frames: Vec<[Duration; 2]>) {
 fn main() -> AppExit {
     let named: Vec<String> = std::env::args().skip(1).filter(|own| !own.starts_with('-')).collect();
     let waiting = if named.is_empty() { MODELS.map(String::from).into() } else { named }.into_iter().rev().collect();
-    let mut app = clickwork::workbench(clickwork_workbench::blank(), Vec::new());
+    let mut app = clickwork::lean_workbench(clickwork_workbench::blank(), Vec::new());
     app.insert_resource(Preferences::default())
         .insert_resource(Recovery::default())
         // However slowly it is drawn, a frame has as much to step as at 60 a second.

@@ -28,7 +28,7 @@ pub use clickwork_study::{CheckOutcome, Model, ModelError, Study, Trial};
 pub use examples::{Example, example, examples};
 pub use plugins::ClickworkPlugins;
 #[cfg(feature = "window")]
-pub use window::workbench;
+pub use window::{lean_workbench, workbench};
 
 /// The vectors and shapes that the other types speak in, all in double precision.
 ///

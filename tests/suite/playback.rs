@@ -189,6 +189,7 @@ fn a_curve_read_afterwards_holds_the_whole_impulse_of_a_blow_however_far_it_is_z
         1.6 * 2e-3 * 0.1,
         5e-3,
     );
+    assert_close(forecast.recording.curve(probe, [0.0, 1.0], 1000.0).mean.unwrap(), 1.6 * 2e-3 * 0.1, 5e-3);
     let peak = |curve: &[[f64; 2]]| curve.iter().map(|own| own[1]).fold(0.0, f64::max);
     assert_close(peak(&far), peak(&near), 5e-3);
 }

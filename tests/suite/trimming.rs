@@ -142,3 +142,15 @@ fn a_part_that_is_a_solid_is_cut_and_added_to_by_outlines() {
     sheet.draw(Tool::Union, &[[0.0, 8.0], [-22.0, 0.0]]);
     assert_near(mass(&mut sheet), 4e-3 * 1200.0, 1e-9);
 }
+
+#[test]
+fn a_ring_gear_and_a_bored_one_go_on_the_layer_of_their_mates() {
+    let mut sheet = Sheet::new(
+        "format = 1\n[sketch]\nsun = 'gear([0, 0], 1, 18, 0, 0.05)'\nbored = 'difference(sun, circle([0, 0], 2))'
+        planet = 'gear(sun, 21, 90)'\nrim = 'difference(circle([0, 0], 35), internal_gear(planet, 60, 90))'\n",
+    );
+    [[5.0, 0.0], [0.0, 20.0], [33.5, 0.0]].into_iter().for_each(|place| sheet.draw(Tool::Part, &[place]));
+    let levels = sheet
+        .act(|board| Vec::from_iter(board.scene.mechanism().unwrap().bodies[1..].iter().map(|own| own.pieces[0].z[0])));
+    assert_eq!(levels, [0.0; 3]);
+}

@@ -56,7 +56,6 @@ pub fn search(driver: &Driver, file: &Path) {
         kept["is_dark"] == true && kept["scale"] == 1.25 && kept["recent"].as_array().is_some_and(|own| own.len() > 1)
     });
     driver.key("ctrl+0");
-    driver.picture("dark");
     driver.search("dark");
 }
 

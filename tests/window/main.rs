@@ -68,7 +68,7 @@ fn main() -> AppExit {
     let file = folder.path().join("shutter.toml");
     std::fs::write(&file, clickwork::example("shutter-sticks").unwrap().text()).unwrap();
     let (asker, questions) = channel::<Question>();
-    let mut app = clickwork::workbench(Source::read(&file).unwrap(), Vec::new());
+    let mut app = clickwork::lean_workbench(Source::read(&file).unwrap(), Vec::new());
     app.insert_resource(clickwork_workbench::Recovery::in_folder(&folder.path().join("drafts")));
     // The system's dialog is no part of this window, so the driver could not work it.
     std::fs::write(file.with_file_name("preferences.json"), "{\"uses_system_dialogs\": false}").unwrap();

@@ -4,11 +4,9 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use bevy_ecs::prelude::Resource;
-use clickwork_dynamics::{Frame, Halt, Mechanism, Push, Simulation};
-use clickwork_sketch::Moment;
+use clickwork_dynamics::{Frame, Halt, Mechanism, Push, Simulation, Stride};
 
 use crate::recording::Take;
-use crate::sensors::Reader;
 use crate::stepper::Stepper;
 use crate::{Cue, Design, Findings, Recording, Script};
 
@@ -47,6 +45,8 @@ pub struct Playtest {
     is_script_forgotten: bool,
     /// A time that the playhead is making for, as fast as the engine goes.
     pub(crate) goal: Option<f64>,
+    /// The step that would follow a change which was made while paused.
+    preview: Option<Stride>,
     /// A time at which play pauses, once.
     stop: Option<f64>,
     halt: Option<Halt>,
@@ -81,6 +81,7 @@ impl Playtest {
             script: None,
             is_script_forgotten: false,
             goal: None,
+            preview: None,
             stop: None,
             halt: None,
             misfit: None,
@@ -139,9 +140,9 @@ impl Playtest {
     /// The mechanism at the playhead.
     pub fn frame(&self) -> Option<Frame> {
         let last = self.stepper.as_ref()?.stride();
-        // At a change of design, the step that starts there has the new one.
-        let recorded = self.recording.stride(self.playhead).filter(|_| self.playhead < last.start());
-        Some(recorded.unwrap_or(last).frame(self.playhead))
+        let recorded = self.recording.stride(self.playhead).filter(|_| self.playhead < last.end());
+        let previewed = self.preview.as_ref().filter(|own| own.start() == self.playhead);
+        Some(previewed.or(recorded).unwrap_or(last).frame(self.playhead))
     }
 
     /// Frames spread over the model's duration, for judging how much room the motion takes. They come from a run of
@@ -165,10 +166,7 @@ impl Playtest {
 
     /// The value of each probe in a frame, where it has one.
     pub fn read_probes(&self, frame: &Frame) -> Vec<Option<f64>> {
-        let (reader, probes) =
-            (Reader(frame), self.findings().into_iter().flat_map(|findings| &findings.questions.probes));
-        let mut moment = Moment::at(frame.time()).with(&reader);
-        probes.map(|probe| moment.value(&probe.value).ok()?.number()).collect()
+        self.findings().into_iter().flat_map(|findings| &findings.questions.probes).map(|own| own.read(frame)).collect()
     }
 
     /// Moves the playhead, as far as the recording goes.
@@ -221,7 +219,7 @@ impl Playtest {
         self.lap += 1;
         (self.recording, self.goal, self.stop) = (Recording::new(self.recording.budget()), None, None);
         self.stepper = Some(Stepper::new(Script { end: 0.0, ..script.clone() }.start()));
-        (self.playhead, self.halt) = (0.0, None);
+        (self.playhead, self.halt, self.preview) = (0.0, None, None);
         (self.is_disturbed, self.is_script_forgotten, self.script) = (!script.cues.is_empty(), false, Some(script));
     }
 
@@ -252,6 +250,15 @@ impl Playtest {
     pub fn go_to(&mut self, time: f64) {
         self.seek(time);
         (self.is_playing, self.goal) = (false, Some(time).filter(|time| *time > self.playhead));
+    }
+
+    /// Pauses at a time of the playtest as it is foreseen: from the start, with the design as it is now.
+    #[doc(hidden)]
+    pub fn go_to_foreseen(&mut self, time: f64) {
+        if self.is_patched() || self.recording.span().is_some_and(|[first, _]| first > time) {
+            self.rewind();
+        }
+        self.go_to(time);
     }
 
     /// Whether the playhead will move with nothing more done.
@@ -322,10 +329,9 @@ impl Playtest {
             self.is_script_forgotten = true;
         }
         self.playhead = run.time();
-        // Forces are known only within a step, so one is taken for a playhead that will stay here.
-        if !self.is_playing && self.halt.is_none() {
-            self.halt = Take::of_next_step(&mut run).map(|take| self.recording.push(take)).err();
-        }
+        // Forces are known only within a step, so one is taken on the side for a playhead that will stay here.
+        let mut aside = (!self.is_playing).then(|| Simulation::resume(run.simulation.state().clone()));
+        self.preview = aside.as_mut().and_then(|own| own.step(now + run.findings.duration).ok().cloned());
         (self.stepper, self.is_disturbed) = (Some(Stepper::new(run)), true);
     }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use clickwork_dynamics::{Event, Frame, Halt, Simulation, State, Stride};
 
+use crate::reading::Parabola;
 use crate::{Findings, Probe, Questions, Run, Thinning};
 
 /// The steps taken so far. Once they fill its budget, the oldest are forgotten.
@@ -20,7 +21,7 @@ pub struct Recording {
 pub struct Curve {
     /// Times and values, which are enough to draw it by.
     pub points: Vec<[f64; 2]>,
-    /// Its mean, by the trapezoidal rule on all that was read.
+    /// Its mean, by Radau's rule, which a jump between steps does not upset.
     pub mean: Option<f64>,
 }
 
@@ -150,29 +151,32 @@ impl Recording {
     /// the briefest blow shows, and has its shape once the stretches are short enough.
     #[doc(hidden)]
     pub fn curve(&self, probe: &Probe, [from, to]: [f64; 2], stretches: f64) -> Curve {
-        /// No substep is read at fewer moments, so that the peak of its cubic is not stepped over.
-        const LEAST_READINGS: f64 = 3.0;
+        /// No substep is read in fewer pieces, so that the peak of its cubic is not stepped over.
+        const LEAST_PIECES: f64 = 2.0;
         let (width, mut corners) = ((to - from) / stretches, Vec::new());
-        let (mut thinning, mut last, mut sums) = (Thinning::new(width), None::<[f64; 2]>, [0.0; 2]);
+        let (mut thinning, mut integral, mut covered) = (Thinning::new(width), 0.0, 0.0);
         for stride in self.strides([from, to]) {
             let (mut start, mut frame) = (stride.start().max(from), stride.frame(from));
+            let mut read = |time: f64| {
+                stride.show(time, &mut frame);
+                probe.read(&frame).inspect(|value| thinning.add([time, *value]))
+            };
+            (start == from).then(|| read(from));
             stride.corners(&mut corners);
             for end in corners.iter().map(|own| own.min(to)) {
-                let count = if end > start { ((end - start) / width).ceil().max(LEAST_READINGS) } else { continue };
-                for time in
-                    (u32::from(start > from)..=count as u32).map(|own| start + (end - start) * f64::from(own) / count)
-                {
-                    stride.show(time, &mut frame);
-                    let Some(value) = probe.read(&frame) else { continue };
-                    thinning.add([time, value]);
-                    if let Some([then, was]) = last.replace([time, value]) {
-                        sums = [sums[0] + (time - then) * (was + value) / 2.0, sums[1] + time - then];
+                let count = if end > start { ((end - start) / width).ceil().max(LEAST_PIECES) } else { continue };
+                let length = (end - start) / count;
+                for piece in (0..count as u32).map(f64::from) {
+                    let [third, last] = [1.0 / 3.0, 1.0].map(|share| read((start + (piece + share) * length).min(end)));
+                    if let Some((third, last)) = third.zip(last) {
+                        (integral, covered) =
+                            (integral + length * Parabola([third, third, last]).mean(), covered + length);
                     }
                 }
                 start = end;
             }
         }
-        Curve { points: thinning.points(), mean: (sums[1] > 0.0).then(|| sums[0] / sums[1]) }
+        Curve { points: thinning.points(), mean: (covered > 0.0).then(|| integral / covered) }
     }
 
     /// The time and value of every sample of a probe in the steps between two times.

@@ -69,6 +69,13 @@ impl Stepper {
             self.handed_on = Some((step.as_ref().map_or(self.stride(), Take::stride).clone(), findings));
             return Some(step);
         }
+        if self.run.is_none() && self.task.question().is_none() {
+            return Some(Err(Halt::undefined(
+                self.stride().end(),
+                "run",
+                "the engine has failed, which is a fault in Clickwork",
+            )));
+        }
         let run = self.run.as_mut()?;
         self.handed_on = None;
         Some(Take::of_next_step(run))

@@ -8,6 +8,7 @@ use bevy::asset::io::file::FileAssetReader;
 use bevy::asset::{AssetLoader, LoadContext};
 use bevy::prelude::*;
 use clickwork_document::{ClickworkSystems, Edit, Source};
+use clickwork_playtest::STACK_BYTES;
 use clickwork_study::Model;
 
 use crate::Rig;
@@ -61,7 +62,9 @@ impl AssetLoader for ModelLoader {
         reader.read_to_end(&mut bytes).await?;
         let source = Source::decoded(&self.folder.join(context.path().path()), &bytes);
         let (source, mut digest) = (source.map_err(|report| report.to_string())?, DefaultHasher::new());
-        let named = Model::attempt(source.clone(), []).0.named_files();
+        // Only evaluating it tells which files it names, and that may need more stack than a loader has.
+        let (own, thread) = (source.clone(), std::thread::Builder::new().stack_size(STACK_BYTES));
+        let named = thread.spawn(move || Model::attempt(own, []).0.named_files())?.join().unwrap_or_default();
         for path in named.iter().filter_map(|own| own.strip_prefix(&self.folder).ok()) {
             // One that cannot be read is a fault in the rig that opens the model.
             context.read_asset_bytes(path.to_owned()).await.ok().hash(&mut digest);

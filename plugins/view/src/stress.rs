@@ -35,7 +35,7 @@ pub fn draw_stress_scale(painter: &Painter, view: Rect, contours: &Contours, mec
     let top = painter.layout_no_wrap(contours.legend(mechanism), font.clone(), colors::ink());
     let bar = Align2::RIGHT_CENTER.anchor_size(corner - vec2(top.size().x + 5.0, 0.0), BAR);
     let room = Rect::from_min_max(bar.left_top() - vec2(16.0, 5.0), corner + vec2(4.0, 9.0));
-    painter.rect_filled(room, 3.0, colors::paper().gamma_multiply(0.85));
+    painter.rect_filled(room, 3.0, colors::paper());
     let mut mesh = Mesh::default();
     for band in 0..=BANDS {
         let share = band as f32 / BANDS as f32;

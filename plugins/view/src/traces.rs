@@ -121,7 +121,9 @@ impl Traces {
         for point in probed.into_iter().chain(self.chosen.iter().cloned()) {
             let known = former.iter().position(|own| own.0 == point).map(|place| former.swap_remove(place).1);
             let Some(mut trace) = known.or_else(|| Trace::new(&point, frame)) else { continue };
-            trace.samples.retain(|(time, _)| (start..=now).contains(time));
+            // Going back, it would need the part that it has let go of.
+            let is_short = start > 0.0 && trace.samples.back().is_some_and(|own| own.0 > now);
+            trace.samples.retain(|(time, _)| !is_short && (start..=now).contains(time));
             // After a rewind with another design, the recording no longer goes through the path's end.
             let is_on_course = |(time, place): &&(f64, Vec3)| {
                 recording

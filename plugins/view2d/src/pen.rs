@@ -90,7 +90,7 @@ impl Pen<'_> {
             |way: egui::Vec2| Align2::CENTER_CENTER.anchor_size(at + way * (size / 2.0 + egui::Vec2::splat(4.0)), size);
         let away = away.normalized();
         if let Some(rect) = self.claim([away, away.rot90(), -away.rot90(), -away].map(place)) {
-            self.painter.rect_filled(rect, 3.0, colors::paper().gamma_multiply(0.85));
+            self.painter.rect_filled(rect, 3.0, colors::paper());
             self.painter.galley(rect.center() - galley.size() / 2.0, galley, color);
         }
     }

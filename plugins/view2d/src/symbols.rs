@@ -41,6 +41,21 @@ pub(crate) fn draw(pen: &Pen, joints: impl Iterator<Item = usize>) {
     }
 }
 
+/// The room that the symbols of the pivots in the plane take.
+pub(crate) fn rooms(pen: &Pen) -> Vec<Rect> {
+    let mechanism = pen.frame.mechanism();
+    let room = |joint: &Joint| {
+        let (at, is_grounded) =
+            (layout(pen, joint).0[1], joint.bodies.iter().any(|&body| mechanism.bodies[body].is_fixed));
+        if is_grounded {
+            Rect::from_min_max(at - vec2(11.0, 5.0), at + vec2(11.0, 18.0))
+        } else {
+            Rect::from_pos(at).expand(5.0)
+        }
+    };
+    mechanism.joints.iter().filter(|own| own.turns() && own.planes[1].name == pen.plane.name).map(room).collect()
+}
+
 /// A joint's point on a, its point on b, and the direction that it slides in.
 fn layout(pen: &Pen, joint: &Joint) -> ([Pos2; 2], egui::Vec2) {
     let ends = [0, 1].map(|end| pen.locate(joint.bodies[end], &joint.planes[end], joint.points[end]));

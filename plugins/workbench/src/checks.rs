@@ -9,8 +9,8 @@ use clickwork_editor::{Board, Mode};
 use clickwork_playtest::{Findings, Forecast, Standing};
 use clickwork_view::{arrows, colors};
 
+use crate::desk::Desk;
 use crate::landmarks;
-use crate::layout::Desk;
 use crate::theme;
 
 /// The most forces, and the most touches, that an explanation lists.
@@ -92,7 +92,7 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
                 let frame = foreseen.zip(moment(&findings, place)).and_then(|(own, time)| own.recording.frame(time));
                 desk.planes.selection.0 = frame.map_or(parts.clone(), |frame| lit(&parts, &frame));
                 desk.planes.look.forces = true;
-                moment(&findings, place).into_iter().for_each(|time| desk.go_to_foreseen(time));
+                moment(&findings, place).into_iter().for_each(|time| desk.playtest.go_to_foreseen(time));
             }
         }
         if let Some(forecast) = foreseen.filter(|_| desk.panels.explained.as_ref() == Some(&check.name)) {
@@ -103,7 +103,7 @@ pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {
         let text = RichText::new(format!("The motion stops at {} s", figure(halt.time(), 3))).color(colors::fail());
         if ui.add(egui::Label::new(text).sense(egui::Sense::CLICK)).on_hover_text(halt.to_string()).clicked() {
             desk.set_mode(Mode::Test);
-            desk.go_to_foreseen(1.001 * halt.time());
+            desk.playtest.go_to_foreseen(1.001 * halt.time());
         }
     }
 }
@@ -178,7 +178,8 @@ fn explain(ui: &mut egui::Ui, desk: &mut Desk, forecast: &Arc<Forecast>, place: 
             .on_hover_text("Click to go there")
             .clicked()
         {
-            desk.go_to_foreseen(event.time);
+            desk.set_mode(Mode::Test);
+            desk.playtest.go_to_foreseen(event.time);
         }
     }
 }

@@ -4,8 +4,8 @@ use bevy_egui::egui;
 use clickwork_editor::{Aim, Figure, Mode, Tool};
 use clickwork_view2d::Tool as HandTool;
 
+use crate::desk::Desk;
 use crate::files::{Departure, Dialog, Purpose};
-use crate::layout::Desk;
 use crate::{charts, modelling, theme, transport};
 
 #[derive(Clone, Copy)]

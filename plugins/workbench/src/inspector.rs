@@ -7,7 +7,7 @@ use clickwork_editor::{Board, Id, Mode, Offer};
 use clickwork_sketch::Value;
 use clickwork_view::colors;
 
-use crate::layout::Desk;
+use crate::desk::Desk;
 use crate::{fields, landmarks, theme};
 
 pub(crate) fn draw(ui: &mut egui::Ui, desk: &mut Desk) {

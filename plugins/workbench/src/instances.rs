@@ -7,9 +7,9 @@ use clickwork_editor::{Board, Id, Mode};
 use clickwork_view::colors;
 use clickwork_view2d::SheetView;
 
+use crate::desk::Desk;
 use crate::files::Departure;
 use crate::landmarks;
-use crate::layout::Desk;
 use crate::theme;
 
 pub(crate) fn draw(ui: &mut egui::Ui, board: &mut Board) {

@@ -7,7 +7,7 @@ use clickwork_editor::{Mode, Tool};
 use clickwork_view::colors;
 
 use crate::commands;
-use crate::layout::Desk;
+use crate::desk::Desk;
 
 /// Text that names keys, as this system names them.
 pub(crate) fn spelt(text: &str) -> String {

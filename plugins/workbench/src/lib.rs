@@ -6,6 +6,7 @@ mod charts;
 mod checks;
 mod clashes;
 mod commands;
+mod desk;
 mod fields;
 mod files;
 mod guesses;

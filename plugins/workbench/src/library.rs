@@ -194,12 +194,10 @@ pub(crate) fn greet_model(
     index: Res<Index>,
     mut library: ResMut<Library>,
     mut preferences: ResMut<crate::Preferences>,
-    mut staging: ResMut<clickwork_view3d::Staging>,
     mut greeted: Local<[Option<u64>; 2]>,
 ) {
     if greeted[0].replace(revision.model) != Some(revision.model) {
         sheet.fit();
-        *staging = Default::default();
         library.original.path().into_iter().for_each(|path| preferences.choices.remember(path));
     }
     if let Some((findings, mechanism)) = playtest

@@ -10,8 +10,8 @@ use clickwork_geometry::Vec2;
 use clickwork_playtest::Playtest;
 use clickwork_view::colors;
 
+use crate::desk::Desk;
 use crate::landmarks;
-use crate::layout::Desk;
 use crate::warnings::{plain, travels};
 
 /// For how many seconds of play a forced restart is explained.
@@ -77,7 +77,7 @@ pub(crate) fn draw(ui: &egui::Ui, area: egui::Rect, desk: &mut Desk) {
     let place = egui::Area::new("notice".into())
         .pivot(egui::Align2::RIGHT_BOTTOM)
         .fixed_pos(area.right_bottom() - egui::vec2(8.0, 8.0));
-    let (faults, warnings, crate::layout::Panels { exporting, reading, .. }) =
+    let (faults, warnings, crate::desk::Panels { exporting, reading, .. }) =
         (faults(desk), warnings(desk), &mut *desk.panels);
     let shares = [exporting.share(), reading.opening.share(), reading.reloading.share()];
     if faults.is_empty() && warnings.is_empty() && shares == [None; 3] && desk.panels.notices.news.is_none() {

@@ -40,7 +40,7 @@ pub(crate) fn draw(ui: &mut egui::Ui, board: &mut Board, selection: &mut Selecti
         };
         if ui.is_rect_visible(rect) && draw_row(ui, rect, board, mechanism, index, is_selected) {
             let extends = ui.input(|input| input.modifiers.shift);
-            select(board, selection, body.name.clone(), extends || (is_selected && selection.0.len() == 1));
+            select(board, selection, body.name.clone(), extends || (is_test && is_selected && selection.0.len() == 1));
         }
         if is_test && is_selected && !body.is_fixed && mechanism.flexure_of(index).is_none() {
             ui.indent(("figures", index), |ui| {

@@ -6,9 +6,9 @@ use clickwork_exchange::Format;
 use clickwork_view::colors;
 use clickwork_view3d::Viewpoint;
 
+use crate::desk::Desk;
 use crate::files::{Departure, Purpose};
 use crate::icons::{self, Icon};
-use crate::layout::Desk;
 use crate::{commands, keys, landmarks};
 
 const MOST_SHOWN: usize = 11;
@@ -28,12 +28,22 @@ struct Entry {
     icon: Icon,
     /// The modes in which it can be done. In another, the first of them is gone to.
     modes: &'static [Mode],
+    /// Whether it acts on how things stand in its mode, so that from another it only goes there.
+    needs_a_look: bool,
     act: Box<dyn FnOnce(&mut Desk, &egui::Context)>,
 }
 
 impl Entry {
     fn new(name: impl Into<String>, icon: Icon, act: impl FnOnce(&mut Desk, &egui::Context) + 'static) -> Self {
-        Self { name: name.into(), detail: String::new(), keys: String::new(), icon, modes: &[], act: Box::new(act) }
+        Self {
+            name: name.into(),
+            detail: String::new(),
+            keys: String::new(),
+            icon,
+            modes: &[],
+            needs_a_look: false,
+            act: Box::new(act),
+        }
     }
 
     fn is_at_hand(&self, mode: Mode) -> bool {
@@ -44,7 +54,12 @@ impl Entry {
 fn entries(desk: &Desk) -> Vec<Entry> {
     let commands = commands::ALL.iter().filter(|own| own.name != commands::SEARCH.name);
     let mut all: Vec<Entry> = commands
-        .map(|own| Entry { keys: own.keys().into(), modes: own.modes, ..Entry::new(own.name, &[], own.act) })
+        .map(|own| Entry {
+            keys: own.keys().into(),
+            modes: own.modes,
+            needs_a_look: true,
+            ..Entry::new(own.name, &[], own.act)
+        })
         .collect();
     all.extend(Tool::all().map(|tool| Entry {
         detail: tool.hints()[0].into(),
@@ -143,11 +158,14 @@ pub(crate) fn draw(context: &egui::Context, desk: &mut Desk) {
     let is_closed = shown.should_close();
     match shown.inner {
         Some(entry) => {
-            if !entry.is_at_hand(desk.mode()) {
+            let is_at_hand = entry.is_at_hand(desk.mode());
+            if !is_at_hand {
                 desk.set_mode(entry.modes[0]);
             }
             context.memory_mut(|memory| memory.stop_text_input());
-            (entry.act)(desk, context);
+            if is_at_hand || !entry.needs_a_look {
+                (entry.act)(desk, context);
+            }
         }
         None => desk.panels.search = Some(search).filter(|_| !is_closed),
     }

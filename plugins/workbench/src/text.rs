@@ -65,8 +65,10 @@ pub(crate) fn draw(ui: &mut egui::Ui, board: &mut Board, faults: &Faults, pane: 
 fn highlighted(text: &str, selected: &[usize], faulty: &[usize]) -> LayoutJob {
     let mut job = LayoutJob::default();
     for (line, number) in text.split_inclusive('\n').zip(1..) {
-        let shades =
-            [(faulty, colors::fail().gamma_multiply(0.16)), (selected, colors::selected().gamma_multiply(0.4))];
+        let shades = [
+            (faulty, colors::fail().lerp_to_gamma(colors::blank(), 0.84)),
+            (selected, colors::selected().lerp_to_gamma(colors::blank(), 0.6)),
+        ];
         let background =
             shades.iter().find(|(lines, _)| lines.contains(&number)).map_or(Color32::TRANSPARENT, |(_, shade)| *shade);
         let mut rest = line;

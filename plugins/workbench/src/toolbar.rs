@@ -8,9 +8,9 @@ use clickwork_exchange::Format;
 use clickwork_view2d::{Hand, Tool};
 
 use crate::commands::{self, Command};
+use crate::desk::Desk;
 use crate::files::Purpose;
 use crate::icons::{self, Icon, IconButton};
-use crate::layout::Desk;
 use crate::{keys, landmarks, theme};
 
 /// In a bar narrower than this, only the modes keep their words.

@@ -7,8 +7,8 @@ use clickwork_editor::{Board, Mode};
 use clickwork_view::colors;
 use clickwork_view3d::Viewpoint;
 
+use crate::desk::Desk;
 use crate::icons::{self, IconButton};
-use crate::layout::Desk;
 use crate::toolbar::menu_item;
 use crate::{commands, landmarks, notices};
 

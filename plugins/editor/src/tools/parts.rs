@@ -113,9 +113,8 @@ fn reshape(plan: &mut Plan, part: &Body, function: &str, outline: &str) -> Resul
     if !Stance::of(part).is_as_drawn() {
         return Err(format!("{name} has been moved or turned from where it was drawn; put it back to reshape it here"));
     }
-    let (key, reshaped) = match [parts::SOLID, parts::SHAPE]
-        .map(|key| entry.fields.expression(key).map(|own| scene.text_of(own)))
-    {
+    let written = [entry.fields.expression(parts::SOLID), entry.fields.expression(parts::SHAPE)];
+    let (key, reshaped) = match written.map(|own| own.map(|own| scene.text_of(own))) {
         [Some(solid), _] if plan.plane == "xy" => {
             let faces = part.pieces.iter().flat_map(|piece| piece.z);
             // A cutter reaches past both faces, so that it leaves no skin.

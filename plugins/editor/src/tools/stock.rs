@@ -2,7 +2,7 @@
 
 use clickwork_document::schema::cords;
 use clickwork_document::{Table, figure};
-use clickwork_geometry::{Edge, Pitch, Vec2, cross, heading};
+use clickwork_geometry::{Edge, Pitch, Toothing, Vec2, cross, heading};
 
 use super::parts::part_at;
 use super::{Step, Tool};
@@ -55,7 +55,9 @@ pub(super) fn apply(tool: Tool, plan: &mut Plan, clicks: &[Snap]) -> Result<Step
 /// that one's teeth. If it is elsewhere on a gear, the new one is about the second click, and meshes with that.
 fn gear(plan: &mut Plan, from: &Snap, to: &Snap) -> Result<String, Refusal> {
     let off_centre = |pitch: &Pitch| (from.pointer.at - pitch.center).norm();
-    let under = plan.drawing.gears().filter(|(_, pitch)| off_centre(pitch) < pitch.radius() + 1.5 * pitch.module);
+    let under = plan.drawing.gears().filter(|(_, pitch)| {
+        pitch.kind != Toothing::Internal && off_centre(pitch) < pitch.radius() + 1.5 * pitch.module
+    });
     let (text, teeth, module) = match under.min_by(|a, b| a.1.radius().total_cmp(&b.1.radius())) {
         Some((mate, pitch)) if off_centre(pitch) > from.pointer.reach() => {
             let way = to.at - pitch.center;

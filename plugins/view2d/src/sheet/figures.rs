@@ -151,6 +151,7 @@ pub(super) fn draw_points(pen: &mut Pen, board: &Board, folded: &Folded, hover: 
 }
 
 pub(super) fn draw_names(pen: &mut Pen, board: &Board, folded: &Folded, hover: &Hover) {
+    pen.taken.extend(crate::symbols::rooms(pen));
     let is_sparse = unfolded(board, folded).filter(|figure| figure.edges.is_empty()).count() <= MOST_NAMED;
     for figure in unfolded(board, folded) {
         let is_singled_out = hover
@@ -170,10 +171,10 @@ pub(super) fn draw_names(pen: &mut Pen, board: &Board, folded: &Folded, hover: &
                 ways.iter().map(|way| vec2(-way.x as f32, way.y as f32).dot(corner.to_sign())).fold(0.5, f32::max)
             };
             corners.sort_by(|a, b| crowding(a).total_cmp(&crowding(b)));
-            if let Some(rect) =
-                pen.claim(corners.map(|corner| corner.anchor_size(at - corner.to_sign() * 6.0, galley.size())))
-            {
-                pen.painter.rect_filled(rect.expand2(vec2(1.5, 0.0)), 3.0, colors::paper().gamma_multiply(0.85));
+            let places =
+                [6.0, 13.0].map(|off| corners.map(|own| own.anchor_size(at - own.to_sign() * off, galley.size())));
+            if let Some(rect) = pen.claim(places.into_iter().flatten()) {
+                pen.painter.rect_filled(rect.expand2(vec2(1.5, 0.0)), 3.0, colors::paper());
                 pen.painter.galley(rect.min, galley, colors::faint());
             }
         }

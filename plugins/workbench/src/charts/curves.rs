@@ -50,6 +50,8 @@ impl Curves {
 
 /// A long run forgets its oldest steps. For those, a probe of the model's still has the curve that was made on the way.
 fn read(run: &Forecast, probe: &Probe, [from, to]: [f64; 2]) -> Curve {
+    // A probe holds its design's points and params, so a pinned run is read by its own.
+    let probe = run.findings.questions().probes.iter().find(|own| own.name == probe.name).unwrap_or(probe);
     let kept = run.recording.span().map_or(to, |[first, _]| first.min(to));
     let forgotten = run.curve(&probe.name).into_iter().flatten().filter(|own| (from..kept).contains(&own[0]));
     let Curve { points, mean } = run.recording.curve(probe, [from, to], STRETCHES);

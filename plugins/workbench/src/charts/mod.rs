@@ -132,10 +132,10 @@ fn side_panel(ui: &mut egui::Ui, name: &'static str, width: f32, content: impl F
     });
 }
 
-/// Pauses at a time. On the sheet the mechanism stays at rest.
+/// Pauses at a time of the run as it is foreseen. On the sheet the mechanism stays at rest.
 fn go_to(board: &Board, playtest: &mut Playtest, time: f64) {
     if board.editor.mode == Mode::Test {
-        playtest.go_to(time);
+        playtest.go_to_foreseen(time);
     }
 }
 

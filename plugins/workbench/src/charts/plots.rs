@@ -3,7 +3,7 @@
 use bevy_egui::egui::{self, Color32, RichText, vec2};
 use clickwork_document::figure;
 use clickwork_dynamics::Frame;
-use clickwork_editor::Board;
+use clickwork_editor::{Board, Mode};
 use clickwork_playtest::{Foresight, Playtest, Probe, Thinning};
 use clickwork_view::colors;
 use egui_plot::{Line, PlotBounds, VLine};
@@ -87,7 +87,8 @@ pub(super) fn draw_probes(
         let lately = if differs && !foreseen.is_empty() { colors::recorded() } else { colors::ink() };
         let lines = vec![(pinned, colors::ghost()), (recorded, lately), (foreseen, colors::ink())];
         let sought = draw_plot(&mut ui, &probes[place], lines, span, frame, charts, |_| {});
-        sought.into_iter().for_each(|time| super::go_to(board, playtest, time));
+        // These show the recording too, so they keep it.
+        sought.into_iter().filter(|_| board.editor.mode == Mode::Test).for_each(|time| playtest.go_to(time));
     }
 }
 

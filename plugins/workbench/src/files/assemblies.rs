@@ -7,7 +7,7 @@ use clickwork_exchange::{FileKind, Importing, Proposal, read_ahead};
 use clickwork_playtest::Background;
 
 use super::{Departure, Dialog};
-use crate::layout::Desk;
+use crate::desk::Desk;
 
 /// The most warnings about an import that are shown.
 const MOST_WARNINGS: usize = 6;

@@ -6,14 +6,13 @@ use bevy_egui::egui::{self, Button, Key, RichText};
 use clickwork_document::{Quantity, Source, Table};
 use clickwork_editor::Mode;
 use clickwork_exchange::{Export, Format};
-use clickwork_playtest::Background;
 use clickwork_study::SavedPlaytest;
 use clickwork_view::colors;
 
 use super::Departure;
-use super::system_dialog::{self, Answer, Wanted};
+use super::system_dialog::{self, Answer, SystemDialog, Wanted};
+use crate::desk::Desk;
 use crate::landmarks;
-use crate::layout::Desk;
 
 /// What a file is wanted for.
 #[derive(Clone, Debug)]
@@ -55,7 +54,7 @@ impl Purpose {
 /// How the file is being chosen.
 enum Means {
     /// In the system's dialog, once any options have been set.
-    System(Option<Background<(), Answer>>),
+    System(Option<SystemDialog>),
     Typed,
 }
 
@@ -108,6 +107,11 @@ impl Chooser {
         Self { means: if is_wanted { Means::System(None) } else { Means::Typed }, ..self }
     }
 
+    /// Whether the system's dialog is open.
+    pub fn is_waiting(&self) -> bool {
+        matches!(self.means, Means::System(Some(_)))
+    }
+
     /// Says whether it stays open.
     pub fn show(&mut self, ui: &mut egui::Ui, desk: &mut Desk) -> bool {
         ui.set_width(520.0);
@@ -145,7 +149,7 @@ impl Chooser {
             *asking = Some(system_dialog::ask(title, &extensions, Path::new(&self.path), wanted));
         }
         self.is_new = false;
-        match asking.as_mut().and_then(Background::take) {
+        match asking.as_mut().and_then(SystemDialog::take) {
             Some(Answer::Cancelled) => return false,
             Some(Answer::Chosen(paths)) if paths.len() > 1 => {
                 desk.take_files(paths);
@@ -162,8 +166,14 @@ impl Chooser {
                     return false;
                 }
             }
-            None if !is_typed => return !is_cancelled,
-            None | Some(Answer::NoDialog) => {}
+            None if !is_typed && !is_cancelled => return true,
+            None => {
+                desk.panels.abandoned = asking.take().unwrap_or_default();
+                if is_cancelled {
+                    return false;
+                }
+            }
+            Some(Answer::NoDialog) => {}
         }
         (self.means, self.is_new) = (Means::Typed, true);
         true

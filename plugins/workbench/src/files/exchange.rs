@@ -8,7 +8,7 @@ use clickwork_exchange::{Export, FileKind, Format, layers_of};
 use clickwork_study::SavedPlaytest;
 
 use super::Departure;
-use crate::layout::Desk;
+use crate::desk::Desk;
 
 fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
     Replacement::write_whole(path, bytes).map_err(|error| format!("{} could not be written: {error}", path.display()))

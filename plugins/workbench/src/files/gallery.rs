@@ -10,8 +10,8 @@ use clickwork_study::Model;
 use clickwork_view::colors;
 
 use super::{Departure, Purpose};
+use crate::desk::Desk;
 use crate::icons::{self, IconButton};
-use crate::layout::Desk;
 use crate::{commands, landmarks, search, theme};
 
 /// The size of a picture, and the height of the words under it, in points.

@@ -18,9 +18,10 @@ pub(crate) use chooser::Purpose;
 pub(crate) use gallery::Pictures;
 pub use recovery::Recovery;
 pub(crate) use recovery::keep_draft;
+pub(crate) use system_dialog::SystemDialog;
 
+use crate::desk::Desk;
 use crate::landmarks;
-use crate::layout::Desk;
 use crate::library::blank;
 use crate::toolbar::file_name;
 use chooser::Chooser;
@@ -128,6 +129,11 @@ impl Desk<'_, '_> {
 }
 
 pub(crate) fn draw_dialog(context: &egui::Context, desk: &mut Desk) {
+    if let Some(system_dialog::Answer::Chosen(paths)) = desk.panels.abandoned.take() {
+        desk.panels
+            .notices
+            .tell(Err(format!("Nothing was done with {}: that dialog had been cancelled here.", paths[0].display())));
+    }
     let unasked = |desk: &mut Desk| {
         desk.library
             .rival
@@ -144,7 +150,9 @@ pub(crate) fn draw_dialog(context: &egui::Context, desk: &mut Desk) {
         Dialog::Gallery(typed) => gallery::show(ui, desk, typed),
         Dialog::Chooser(chooser) => chooser.show(ui, desk),
     });
-    match (shown.inner, shown.should_close(), dialog) {
+    // A click on the window beside the system's dialog must not throw its answer away.
+    let is_dismissed = shown.should_close() && !matches!(&dialog, Dialog::Chooser(own) if own.is_waiting());
+    match (shown.inner, is_dismissed, dialog) {
         (true, false, dialog) => desk.panels.dialog = Some(dialog),
         (true, true, Dialog::Recovered) => desk.recovery.postpone(),
         _ => {}

@@ -8,7 +8,9 @@ use clickwork_playtest::Background;
 /// Where there is no such dialog, the answer is the same as when it is cancelled, but comes sooner than anyone could.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(400);
 
-pub(super) enum Answer {
+pub(crate) type SystemDialog = Background<(), Answer>;
+
+pub(crate) enum Answer {
     Chosen(Vec<PathBuf>),
     Cancelled,
     NoDialog,
@@ -22,7 +24,7 @@ pub(super) enum Wanted {
 }
 
 /// Shows it beside the window, which goes on drawing. It starts in the folder of `path`, with that name for a new file.
-pub(super) fn ask(title: &str, extensions: &[&str], path: &Path, wanted: Wanted) -> Background<(), Answer> {
+pub(super) fn ask(title: &str, extensions: &[&str], path: &Path, wanted: Wanted) -> SystemDialog {
     // On Linux a filter goes by case, and CAD programs write `.STEP`.
     let spellings: Vec<String> = extensions.iter().flat_map(|own| [own.to_string(), own.to_uppercase()]).collect();
     let folder = if path.is_dir() { path } else { path.parent().unwrap_or(path) };

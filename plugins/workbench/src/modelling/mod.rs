@@ -12,7 +12,8 @@ use clickwork_dynamics::Frame;
 pub(crate) use details::{draw_details, step_solution};
 pub(crate) use tools::toggle_section;
 
-use crate::layout::{Desk, draw_inspector};
+use crate::desk::Desk;
+use crate::layout::draw_inspector;
 use crate::theme::scrolling;
 use crate::{landmarks, notices, palette, status, views};
 
