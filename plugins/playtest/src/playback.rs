@@ -141,8 +141,12 @@ impl Playtest {
     pub fn frame(&self) -> Option<Frame> {
         let last = self.stepper.as_ref()?.stride();
         let recorded = self.recording.stride(self.playhead).filter(|_| self.playhead < last.end());
-        let previewed = self.preview.as_ref().filter(|own| own.start() == self.playhead);
-        Some(previewed.or(recorded).unwrap_or(last).frame(self.playhead))
+        Some(self.previewed().or(recorded).unwrap_or(last).frame(self.playhead))
+    }
+
+    /// The step that is shown, if it is not one of the recording's.
+    pub(crate) fn previewed(&self) -> Option<&Stride> {
+        self.preview.as_ref().filter(|own| own.start() == self.playhead)
     }
 
     /// Frames spread over the model's duration, for judging how much room the motion takes. They come from a run of

@@ -212,6 +212,9 @@ pub(super) fn parts_by_tie<'a>(plan: &Plan<'a, '_, '_>, click: &Snap) -> [Vec<&'
         .filter(|(index, body)| body.part == *index && mechanism.flexure_of(*index).is_none());
     let parts: Vec<&Body> = parts.map(|(_, body)| body).filter(|body| *body.plane.name == *plan.plane).collect();
     let point = if let Tie::Point(name) = &click.tie { scene.find(&(Table::Sketch, name.clone())) } else { None };
+    // A part is built on its own figure's centre too, though it does not name that.
+    let centred = point.and_then(|own| scene.entry(own)?.fields.value()?.call_of("center")?.first()?.name());
+    let footings = [point, centred.and_then(|name| scene.find(&(Table::Sketch, name.into())))];
     // The centre of a hole is in no material, but the part is built on it.
     let rests_on_point = |body: &&Body| {
         let is_round_it = body
@@ -219,7 +222,7 @@ pub(super) fn parts_by_tie<'a>(plan: &Plan<'a, '_, '_>, click: &Snap) -> [Vec<&'
             .iter()
             .any(|piece| piece.region.bounds().distance(&clickwork_geometry::Bounds::EMPTY.with(click.at)) <= slack);
         let entity = scene.find(&(Table::Parts, body.name.to_string()));
-        is_round_it && point.is_some_and(|point| entity.is_some_and(|part| is_built_on(plan, part, point)))
+        is_round_it && footings.into_iter().flatten().any(|own| entity.is_some_and(|part| is_built_on(plan, part, own)))
     };
     let (built, others): (Vec<&Body>, Vec<&Body>) = parts.into_iter().partition(rests_on_point);
     [built, others.into_iter().filter(|body| holds(body)).collect()]

@@ -89,8 +89,11 @@ pub(super) fn follow_playhead(
     }
 
     let from = told.time.min(now);
-    let strides =
-        playtest.recording().strides([from, now]).filter(|own| Arc::ptr_eq(own.mechanism(), frame.mechanism()));
+    let strides = playtest
+        .recording()
+        .strides([from, now])
+        .chain(playtest.previewed())
+        .filter(|own| Arc::ptr_eq(own.mechanism(), frame.mechanism()));
     told.is_adrift |= entities.is_changed() || now < told.time;
     for stride in strides {
         if std::mem::take(&mut told.is_adrift) {
