@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use bevy::prelude::World;
-use clickwork::Playtest;
 use clickwork_playtest::Foresight;
 use clickwork_view::Look;
 
@@ -60,7 +59,4 @@ pub fn hook(driver: &Driver, neighbour: &Path) {
     driver.until("the wider hook is stiffer", move |world| lift(world).is_some_and(|own| own > 2.0 * slender));
     driver.click("slider magnify", 0.15);
     assert!(driver.ask(|world| world.resource::<Look>().magnification) > 2.0);
-    if driver.ask(|world| world.resource::<Playtest>().is_playing) {
-        driver.key("space");
-    }
 }

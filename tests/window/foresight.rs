@@ -96,6 +96,9 @@ pub fn studies(driver: &Driver, _: &Path) {
 }
 
 pub fn sleep(driver: &Driver, _: &Path) {
+    if driver.ask(|world| world.resource::<Playtest>().is_playing) {
+        driver.key("space");
+    }
     let frames = || driver.ask(|world| world.resource::<FrameCount>().0);
     // The bands are being filled in at first.
     let is_still = |_| {
