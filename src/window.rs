@@ -42,7 +42,8 @@ fn assemble(plugins: PluginGroupBuilder, source: Source, edits: Vec<Edit>) -> Ap
     app.add_plugins(
         plugins
             .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
-            .set(LogPlugin { level: Level::ERROR, ..default() }),
+            // The file dialog complains of each kind that is missing before it tries the next.
+            .set(LogPlugin { level: Level::ERROR, filter: "rfd=off".into(), ..default() }),
     )
     .add_plugins((ClickworkPlugins, WorkbenchPlugin))
     .insert_resource(Recovery::for_user())

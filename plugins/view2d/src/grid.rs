@@ -1,7 +1,7 @@
 //! The grid, and the bar that gives its scale.
 
 use bevy_egui::egui::emath::GuiRounding;
-use bevy_egui::egui::{Align2, FontId, Rect, pos2, vec2};
+use bevy_egui::egui::{Align2, FontId, Mesh, Rect, vec2};
 use clickwork_document::{Quantity, figure};
 use clickwork_editor::round_up;
 use clickwork_geometry::Vec2;
@@ -18,21 +18,18 @@ pub(crate) fn draw(pen: &Pen) {
     let (rect, spacing) = (pen.camera.rect, spacing(pen));
     let (low, high) = (pen.camera.to_plane(rect.left_bottom()), pen.camera.to_plane(rect.right_top()));
     let density = pen.painter.pixels_per_point();
+    // Whole pixels, as the smoothed edge of a stroke is darker than so pale a line.
+    let (mut mesh, width) = (Mesh::default(), density.floor().max(1.0) / density);
     for axis in 0..2 {
         for number in ((low[axis] / spacing).ceil() as i64..=(high[axis] / spacing).floor() as i64).take(400) {
-            let at = pen.camera.to_screen(Vec2::repeat(number as f64 * spacing)).round_to_pixel_center(density);
-            let ends = if axis == 0 {
-                [pos2(at.x, rect.top()), pos2(at.x, rect.bottom())]
-            } else {
-                [pos2(rect.left(), at.y), pos2(rect.right(), at.y)]
-            };
-            pen.line(
-                ends,
-                density.floor().max(1.0) / density,
-                if number == 0 { colors::rule() } else { colors::grid() },
-            );
+            let at = pen.camera.to_screen(Vec2::repeat(number as f64 * spacing))[axis];
+            let mut line = rect;
+            line.min[axis] = (at - width / 2.0).round_to_pixels(density);
+            line.max[axis] = line.min[axis] + width;
+            mesh.add_colored_rect(line, if number == 0 { colors::rule() } else { colors::grid() });
         }
     }
+    pen.painter.add(mesh);
 }
 
 pub(crate) fn draw_scale(pen: &mut Pen) {

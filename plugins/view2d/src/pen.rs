@@ -36,9 +36,9 @@ impl Pen<'_> {
         self.project(plane.to_world(self.frame.track(body, point), 0.0))
     }
 
-    /// The angle between points on an arc of this radius that keeps its chords within a quarter of a point of it.
+    /// The angle between points on an arc of this radius that keeps its chords within a quarter of a pixel of it.
     pub fn arc_step(&self, radius: f64) -> f64 {
-        (2.0 / (radius * self.camera.scale)).sqrt().clamp(0.004, 0.5)
+        (2.0 / (radius * self.camera.scale * f64::from(self.painter.pixels_per_point()))).sqrt().clamp(0.004, 0.5)
     }
 
     /// Each loop of a region, on the screen.

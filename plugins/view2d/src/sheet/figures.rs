@@ -250,6 +250,7 @@ pub(super) fn draw_preview(pen: &mut Pen, hover: &Hover) {
         colors::hand(),
     );
     let rect = Align2::LEFT_TOP.anchor_size(at + vec2(14.0, 12.0), galley.size());
+    let rect = rect.translate((pen.camera.rect.max - rect.max - vec2(4.0, 4.0)).min(vec2(0.0, 0.0)));
     pen.painter.rect_filled(rect.expand(2.0), 3.0, colors::paper());
     pen.painter.galley(rect.min, galley, colors::hand());
 }
