@@ -98,7 +98,9 @@ fn show(source: clickwork::Source, common: &Common, offers_gallery: bool) -> Res
     let started = has_started.clone();
     let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
         let mut app = clickwork::lean_workbench(source, common.edits().collect());
-        offers_gallery.then(|| app.world_mut().resource_mut::<clickwork_workbench::Library>().offer_gallery());
+        if offers_gallery {
+            app.world_mut().resource_mut::<clickwork_workbench::Library>().offer_gallery();
+        }
         app.add_systems(bevy_app::Last, move || started.store(true, Ordering::Relaxed)).run()
     }));
     match (outcome, has_started.swap(true, Ordering::Relaxed)) {

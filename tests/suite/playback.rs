@@ -199,7 +199,9 @@ fn steps_taken_ahead_on_another_thread_are_the_same_steps_through_a_push_and_an_
     let play = |looks_ahead: bool| {
         let mut app = App::new();
         app.add_plugins(ClickworkPlugins).world_mut().resource_mut::<Playtest>().is_playing = false;
-        looks_ahead.then(|| app.add_plugins(clickwork_playtest::ForesightPlugin));
+        if looks_ahead {
+            app.add_plugins(clickwork_playtest::ForesightPlugin);
+        }
         for (edit, until) in [(Edit::Open(example("shutter").unwrap()), 0.5), (Edit::param("spring_rate", 0.03), 1.9)] {
             app.world_mut().resource_mut::<Edits>().push(edit);
             app.update();
@@ -229,7 +231,9 @@ fn forces_still_read_true_after_an_edit_while_paused() {
         app.update();
         let mut playtest = app.world_mut().resource_mut::<Playtest>();
         let left = 0.3 - playtest.time();
-        (left > 0.0).then(|| playtest.advance(left, Duration::MAX));
+        if left > 0.0 {
+            playtest.advance(left, Duration::MAX);
+        }
         // 200 g, lifted at a steady speed.
         assert_close(playtest.read_probes(&playtest.frame().unwrap())[0].unwrap(), 2.0, 1e-3);
     }

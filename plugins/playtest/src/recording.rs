@@ -161,7 +161,9 @@ impl Recording {
                 stride.show(time, &mut frame);
                 probe.read(&frame).inspect(|value| thinning.add([time, *value]))
             };
-            (start == from).then(|| read(from));
+            if start == from {
+                read(from);
+            }
             stride.corners(&mut corners);
             for end in corners.iter().map(|own| own.min(to)) {
                 let count = if end > start { ((end - start) / width).ceil().max(LEAST_PIECES) } else { continue };

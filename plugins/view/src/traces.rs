@@ -132,7 +132,9 @@ impl Traces {
                     .is_some_and(|(own, near)| (own - place).norm() < near)
             };
             let reached = trace.samples.back().filter(is_on_course).map(|own| own.0);
-            reached.is_none().then(|| trace.samples.clear());
+            if reached.is_none() {
+                trace.samples.clear();
+            }
             let span = [reached.unwrap_or(start), now];
             let count = recording.strides(span).count();
             trace.extend(&point, recording.strides(span).step_by(1 + count / MOST_STEPS), span);

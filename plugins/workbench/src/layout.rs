@@ -132,7 +132,9 @@ fn draw_drafting(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) {
         desk.sheet.show(ui, rect, &mut desk.board, frame, &desk.planes, &remarks);
         desk.sheet.landmarks().iter().for_each(|(name, rect)| landmarks::mark(ui, name, *rect));
         let mut bar = views::caption(ui, rect, "");
-        views::fit_button(&mut bar, "sheet").then(|| desk.sheet.fit());
+        if views::fit_button(&mut bar, "sheet") {
+            desk.sheet.fit();
+        }
         let (command, hint) = (
             commands::CONSTRUCTION,
             "Show all that the parts are built on. Otherwise only the selected part's is shown",
@@ -149,7 +151,9 @@ pub(crate) fn draw_inspector(ui: &mut egui::Ui, desk: &mut Desk, frame: &Frame) 
     let content = |ui: &mut egui::Ui, desk: &mut Desk| {
         scrolling(ui, |ui| {
             inspector::draw(ui, desk);
-            (desk.mode() == Mode::Draw).then(|| steady(ui, "checks", |ui| checks::draw(ui, desk)));
+            if desk.mode() == Mode::Draw {
+                steady(ui, "checks", |ui| checks::draw(ui, desk));
+            }
             steady(ui, "instances", |ui| instances::draw(ui, &mut desk.board));
             steady(ui, "parts", |ui| parts::draw(ui, &mut desk.board, &mut desk.planes.selection, frame));
         })

@@ -122,7 +122,9 @@ impl Preferences {
 
 impl Drop for Preferences {
     fn drop(&mut self) {
-        self.is_behind().then(|| self.write());
+        if self.is_behind() {
+            self.write();
+        }
     }
 }
 

@@ -193,7 +193,9 @@ fn draw_row(ui: &mut egui::Ui, entry: &Entry, is_lit: bool, mode: Mode) -> bool 
         },
         |ui| {
             ui.add_space(6.0);
-            (!entry.keys.is_empty()).then(|| keys::draw_cap(ui, &entry.keys));
+            if !entry.keys.is_empty() {
+                keys::draw_cap(ui, &entry.keys);
+            }
             (!entry.is_at_hand(mode))
                 .then(|| ui.label(RichText::new(format!("in {:?}", entry.modes[0])).small().weak()));
         },

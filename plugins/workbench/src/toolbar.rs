@@ -181,7 +181,9 @@ fn draw_strength(ui: &mut egui::Ui, hand: &mut Hand, frame: &Frame, is_labelled:
     let typical = 10f64.powf((frame.mechanism().handling_force() / newton).log10().round());
     let mut strength = hand.strength / newton;
     ui.add_space(6.0);
-    is_labelled.then(|| ui.weak("Strength").on_hover_text(HINT));
+    if is_labelled {
+        ui.weak("Strength").on_hover_text(HINT);
+    }
     ui.spacing_mut().slider_width = 70.0;
     let slider = egui::Slider::new(&mut strength, typical / 100.0..=typical * 1000.0)
         .logarithmic(true)

@@ -42,17 +42,15 @@ pub(crate) fn draw(ui: &mut egui::Ui, playtest: &mut Playtest) {
             playtest.rewind();
             playtest.is_playing = true;
         }
-        IconButton::new(icons::EARLIER, "Back")
-            .tip("Step back", commands::STEP_BACK.keys())
-            .clicked(ui)
-            .then(|| step(playtest, -1.0));
+        if IconButton::new(icons::EARLIER, "Back").tip("Step back", commands::STEP_BACK.keys()).clicked(ui) {
+            step(playtest, -1.0);
+        }
         let icon = if playtest.is_playing && !playtest.is_halted() { icons::PAUSE } else { icons::PLAY };
         let play = IconButton::new(icon, "Play").tip(commands::PLAY.name, commands::PLAY.keys());
         playtest.is_playing ^= play.chosen(true).at_least(egui::vec2(48.0, 24.0)).clicked(ui);
-        IconButton::new(icons::LATER, "Step")
-            .tip("Step on", commands::STEP_ON.keys())
-            .clicked(ui)
-            .then(|| step(playtest, 1.0));
+        if IconButton::new(icons::LATER, "Step").tip("Step on", commands::STEP_ON.keys()).clicked(ui) {
+            step(playtest, 1.0);
+        }
         let repeat = IconButton::new(icons::LOOP, "Loop")
             .tip("Start again at the end of the model's duration", commands::LOOP.keys());
         playtest.is_looping ^= repeat.labelled(true).chosen(playtest.is_looping).clicked(ui);

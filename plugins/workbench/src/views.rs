@@ -95,7 +95,9 @@ pub(crate) fn fit_button(bar: &mut egui::Ui, name: &str) -> bool {
 
 /// The 3D view's menu: its standard views, and how things are shown in it.
 pub(crate) fn draw_camera_menu(bar: &mut egui::Ui, desk: &mut Desk, is_fitted: bool) {
-    is_fitted.then(|| desk.space.fit());
+    if is_fitted {
+        desk.space.fit();
+    }
     let button =
         IconButton::new(icons::CAMERA, "Camera").tip("Standard views, following a part, exploding, and materials", "");
     let menu = egui::Popup::menu(&button.show(bar)).align(egui::RectAlign::BOTTOM_END);
@@ -104,8 +106,9 @@ pub(crate) fn draw_camera_menu(bar: &mut egui::Ui, desk: &mut Desk, is_fitted: b
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
             for own in Viewpoint::ALL {
-                landmarks::button(ui, own.name, "", Button::new(own.name).min_size(vec2(55.0, 20.0)))
-                    .then(|| desk.space.look_from(own));
+                if landmarks::button(ui, own.name, "", Button::new(own.name).min_size(vec2(55.0, 20.0))) {
+                    desk.space.look_from(own);
+                }
             }
         });
         ui.separator();
@@ -121,7 +124,9 @@ pub(crate) fn draw_camera_menu(bar: &mut egui::Ui, desk: &mut Desk, is_fitted: b
             ui.spacing_mut().slider_width = ui.available_width();
             let response = ui.add(egui::Slider::new(&mut share, 0.0..=1.0).show_value(false));
             landmarks::mark(ui, "slider explode", response.rect);
-            response.changed().then(|| desk.space.explode(share));
+            if response.changed() {
+                desk.space.explode(share);
+            }
         }
     });
 }

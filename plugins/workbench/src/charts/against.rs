@@ -79,6 +79,8 @@ pub(super) fn draw(
         read_out(&shown.response, |ui| {
             _ = ui.label(format!("{up} against {across}, at {} s", clickwork_document::figure(time, 5)))
         });
-        pressed.is_some().then(|| super::go_to(board, playtest, time));
+        if pressed.is_some() {
+            super::go_to(board, playtest, time);
+        }
     }
 }

@@ -110,7 +110,9 @@ pub(super) fn draw_signals(
             let (family, hint) =
                 (format!("{}: ", signal.probe.name), format!("Add {} to the model's probes", signal.expression));
             let button = IconButton::new(icons::PLUS, "Keep").family(&family).tip(&hint, "").at_least(vec2(18.0, 18.0));
-            button.clicked(ui).then(|| signal.keep(board));
+            if button.clicked(ui) {
+                signal.keep(board);
+            }
         };
         let sought = draw_plot(&mut ui, &signal.probe, lines, span, frame, charts, keep);
         sought.into_iter().for_each(|time| super::go_to(board, playtest, time));

@@ -86,7 +86,9 @@ impl Desk<'_, '_> {
         if self.panels.frames_to_save > 0 {
             self.panels.frames_to_save -= 1;
             context.memory_mut(|memory| memory.stop_text_input());
-            (self.panels.frames_to_save == 0).then(|| self.save(None));
+            if self.panels.frames_to_save == 0 {
+                self.save(None);
+            }
         }
     }
 

@@ -154,9 +154,13 @@ impl<'a> IconButton<'a> {
         response.on_hover_ui(|ui| {
             ui.horizontal(|ui| {
                 ui.label(egui::RichText::new(self.name).color(colors::accent()));
-                (!self.keys.is_empty()).then(|| keys::draw_cap(ui, self.keys));
+                if !self.keys.is_empty() {
+                    keys::draw_cap(ui, self.keys);
+                }
             });
-            (!self.hint.is_empty()).then(|| ui.label(keys::spelt(self.hint)));
+            if !self.hint.is_empty() {
+                ui.label(keys::spelt(self.hint));
+            }
         })
     }
 }

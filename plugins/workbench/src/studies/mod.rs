@@ -145,7 +145,9 @@ fn draw_start(
             String::new()
         };
         ui.horizontal(|ui| {
-            landmarks::button(ui, "Stop", "Keep what is done", Button::new("Stop")).then(|| studies.task.cancel());
+            if landmarks::button(ui, "Stop", "Keep what is done", Button::new("Stop")) {
+                studies.task.cancel();
+            }
             ui.add(egui::ProgressBar::new(share).text(format!("{:.0}%{left}", 100.0 * share)));
         });
     } else if landmarks::button(

@@ -105,10 +105,9 @@ pub(super) fn draw_outcome(
     for (name, value) in trial.values() {
         theme::row(ui, name, |ui| {
             ui.label(figure(value, 5));
-            at_bounds
-                .iter()
-                .any(|own| own == name)
-                .then(|| ui.weak("at its limit").on_hover_text("Better may lie beyond the slider"));
+            if at_bounds.iter().any(|own| own == name) {
+                ui.weak("at its limit").on_hover_text("Better may lie beyond the slider");
+            }
         });
     }
     let verdict = match (goal, objective) {
@@ -126,7 +125,9 @@ pub(super) fn draw_outcome(
         (_, None) => "Every run passed.".into(),
     };
     ui.colored_label(if trial.passed { colors::pass() } else { colors::fail() }, verdict);
-    is_cut_short.then(|| ui.weak("It was still improving. More runs may do better."));
+    if is_cut_short {
+        ui.weak("It was still improving. More runs may do better.");
+    }
     if landmarks::button(ui, "Use these", "Give the model these values", Button::new("Use these")) {
         open(board, playtest, trial);
     }

@@ -101,7 +101,9 @@ pub(super) fn draw_map(
                     format!("fails {}", run.reason())
                 }
             ));
-            response.clicked().then(|| open(board, playtest, run));
+            if response.clicked() {
+                open(board, playtest, run);
+            }
         }
     }
     let write =
