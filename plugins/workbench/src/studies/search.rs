@@ -125,7 +125,7 @@ pub(super) fn draw_outcome(
         (_, None) => "Every run passed.".into(),
     };
     ui.colored_label(if trial.passed { colors::pass() } else { colors::fail() }, verdict);
-    if is_cut_short {
+    if *is_cut_short {
         ui.weak("It was still improving. More runs may do better.");
     }
     if landmarks::button(ui, "Use these", "Give the model these values", Button::new("Use these")) {
