@@ -301,8 +301,8 @@ fn every_start_of_a_touch_has_its_end_however_the_playhead_and_the_design_are_mo
             assert!(touching.values().all(|count| (0..=1).contains(count)));
             for contact in stage.all::<Contact>().into_iter().map(|own| stage.get::<Contact>(own)) {
                 // What bears a good share of a bead's weight, which is 3 mN, is in touch. Or it is landing gently, which
-                // is braked over the last micrometre of its gap.
-                let is_landing = (-1e-3..0.0).contains(&contact.touch.depth);
+                // is braked before the two overlap.
+                let is_landing = contact.touch.depth == 0.0;
                 let is_announced = touching.get(&contact.bodies) == Some(&1);
                 assert!(contact.touch.force.norm() < 1e-3 || is_announced || is_landing, "{contact:?}");
             }
